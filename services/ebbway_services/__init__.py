@@ -1,0 +1,1 @@
+"""Transport for the ebbway library: gRPC services, the bus and the command line."""

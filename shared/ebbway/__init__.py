@@ -1,0 +1,30 @@
+"""Route planning on predicted traffic.
+
+The names in `__all__` are the public interface. They load on first use, so a gRPC client does not pay for Numba.
+"""
+
+from importlib import import_module
+from typing import Any
+
+_HOMES = {
+    "EbbwayError": "errors",
+    "InvalidInput": "errors",
+    "LimitExceeded": "errors",
+    "NoRoadNearby": "errors",
+    "NoRoute": "errors",
+    "Node": "inputs.places",
+    "Route": "routing.route",
+    "Router": "routing.router",
+}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'ebbway' has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(f"ebbway.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return __all__

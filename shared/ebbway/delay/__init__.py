@@ -1,0 +1,1 @@
+"""Delay functions: the typical week, and the live layer on top of it."""

@@ -1,0 +1,1 @@
+"""Fuel and CO2 by vehicle, speed and load."""

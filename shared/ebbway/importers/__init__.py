@@ -1,0 +1,1 @@
+"""Readers that turn a map file into a network."""

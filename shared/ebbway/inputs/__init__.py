@@ -1,0 +1,1 @@
+"""What people save and type: tables, times and places."""

@@ -1,0 +1,1 @@
+"""Roads, turns, geometry and snapping."""

@@ -1,0 +1,1 @@
+"""The multi-level overlay: partition, customization, query and unpacking."""

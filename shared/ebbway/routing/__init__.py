@@ -1,0 +1,1 @@
+"""Regions on disk, and the router that answers from them."""

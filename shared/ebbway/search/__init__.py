@@ -1,0 +1,1 @@
+"""Time-dependent searches on the roads themselves."""
