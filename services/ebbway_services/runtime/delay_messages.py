@@ -1,0 +1,52 @@
+"""Partial delay functions to and from the messages on `ebbway.delays`."""
+
+import numpy as np
+
+from ebbway.delay.partial import WHOLE_ROAD, PartialDelays, Source
+from ebbway.errors import InvalidInput
+from ebbway.network.roads import Network
+from ebbway.v1.events_pb2 import DELAY_SOURCE_FORECAST, DELAY_SOURCE_OPERATOR, DelayUpdate
+from ebbway_services.runtime.bus.interface import MAX_MESSAGE_BYTES
+
+_ON_THE_WIRE = {Source.FORECAST: DELAY_SOURCE_FORECAST, Source.OPERATOR: DELAY_SOURCE_OPERATOR}
+_SOURCES = {number: source for source, number in _ON_THE_WIRE.items()}
+
+
+def max_rows(time_count: int) -> int:
+    """How many roads, each with `time_count` delays, are sure to fit in one message."""
+    return (MAX_MESSAGE_BYTES - 1000 - 8 * time_count) // (4 * time_count + 8)
+
+
+def delay_update(delays: PartialDelays, fingerprint: str, probe_published_s: float = 0.0) -> DelayUpdate:
+    return DelayUpdate(
+        fingerprint=fingerprint,
+        source=_ON_THE_WIRE[delays.source],
+        times_s=delays.times_s.tolist(),
+        roads=delays.roads.tolist(),
+        segments=delays.segments.tolist() if (delays.segments != WHOLE_ROAD).any() else (),
+        delays_s=delays.delays_s.ravel().tolist(),
+        observed_s=delays.observed_s,
+        probe_published_s=probe_published_s,
+    )
+
+
+def partial_delays(update: DelayUpdate, network: Network, fingerprint: str) -> PartialDelays:
+    """Check a message against the region, since kernels trust their indices."""
+    if update.fingerprint != fingerprint:
+        raise InvalidInput(f"the delays are for another map: {update.fingerprint[:64]!r}, and this is {fingerprint!r}")
+    if update.source not in _SOURCES:
+        raise InvalidInput("the delays name no known source")
+    if not np.isfinite([update.observed_s, update.probe_published_s]).all():
+        raise InvalidInput("the delays' time of observation is not a number")
+    roads = np.array(update.roads, np.int32)
+    segments = np.array(update.segments, np.int32) if update.segments else np.full(len(roads), WHOLE_ROAD, np.int32)
+    times_s = np.array(update.times_s, np.float64)
+    if len(update.delays_s) != len(roads) * len(times_s) or len(segments) != len(roads):
+        raise InvalidInput("the delays need a segment for each road, and a delay for each road and time")
+    if ((roads < 0) | (roads >= network.road_count)).any() or (network.roads.original[roads] != roads).any():
+        raise InvalidInput("the delays name a road that the map does not have")
+    first_point = network.shapes.first_point
+    if ((segments < WHOLE_ROAD) | (segments >= first_point[roads + 1] - first_point[roads] - 1)).any():
+        raise InvalidInput("the delays name a segment that its road does not have")
+    delays_s = np.array(update.delays_s, np.float32).reshape(len(roads), len(times_s))
+    return PartialDelays(_SOURCES[update.source], times_s, roads, segments, delays_s, update.observed_s)

@@ -1,0 +1,1 @@
+"""The Routing service: routes on the traffic that the bus carries."""
