@@ -1,13 +1,14 @@
 """Putting a network's junctions and roads in order."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ebbway.kernel import Int64Array, frozen
-from ebbway.network.ragged import grouped, items_of_rows
-from ebbway.network.roads import Labels, Network, Roads, Rules, Shapes, Turns
+from ebbway.network.ragged import grouped, items_of_rows, rows_of_items
+from ebbway.network.roads import Labels, Network, NodeUses, Roads, Rules, Shapes, Turns, TurnsIn
 
 
 def renumbered(network: Network, new_junction: NDArray[Any]) -> tuple[Network, Int64Array]:
@@ -59,4 +60,17 @@ def renumbered(network: Network, new_junction: NDArray[Any]) -> tuple[Network, I
         ),
         network.texts,
     )
-    return ordered, old
+    return _indexed(ordered), old
+
+
+def _indexed(network: Network) -> Network:
+    turns, shapes = network.turns, network.shapes
+    first_in, turn = grouped(turns.onto, network.road_count)
+    first_use, point = grouped(shapes.point_node, len(shapes.node_id))
+    turns_in = (first_in, rows_of_items(turns.first_turn)[turn], turn)
+    uses = (first_use, rows_of_items(shapes.first_point)[point], point)
+    return replace(
+        network,
+        turns_in=TurnsIn(*(frozen(array, np.int32) for array in turns_in)),
+        uses=NodeUses(*(frozen(array, np.int32) for array in uses)),
+    )

@@ -9,7 +9,9 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
-from ebbway.kernel import BoolArray, Float32Array, Float64Array, Int16Array, Int32Array, Int64Array, UInt8Array
+import numpy as np
+
+from ebbway.kernel import BoolArray, Float32Array, Float64Array, Int16Array, Int32Array, Int64Array, UInt8Array, frozen
 
 TOLL = 1
 MOTORWAY = 2
@@ -81,7 +83,24 @@ class Labels(NamedTuple):
     ref: Int32Array  # the road's number, such as "A 28"; likewise
 
 
-@dataclass(frozen=True)
+class TurnsIn(NamedTuple):
+    first_turn: Int32Array  # turns onto road r are first_turn[r] .. first_turn[r + 1]
+    source: Int32Array  # the road that is left
+    turn: Int32Array  # index into Turns
+
+
+class NodeUses(NamedTuple):
+    first_use: Int32Array  # the roads through node n, copies included, are first_use[n] .. first_use[n + 1]
+    road: Int32Array
+    point: Int32Array
+
+
+_NOTHING = frozen([], np.int32)
+_NO_TURNS_IN = TurnsIn(_NOTHING, _NOTHING, _NOTHING)
+_NO_USES = NodeUses(_NOTHING, _NOTHING, _NOTHING)
+
+
+@dataclass(frozen=True, eq=False)
 class Network:
     roads: Roads
     turns: Turns
@@ -89,6 +108,9 @@ class Network:
     shapes: Shapes
     labels: Labels
     texts: tuple[str, ...]
+    # These two indexes are derived from the rest, by `ordering.renumbered`.
+    turns_in: TurnsIn = _NO_TURNS_IN
+    uses: NodeUses = _NO_USES
 
     @property
     def road_count(self) -> int:

@@ -1,0 +1,53 @@
+"""From Unix time to the region's local week, across daylight saving changes."""
+
+from datetime import datetime
+from functools import lru_cache
+from math import inf
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+from ebbway.kernel import step
+
+DAY_S = 86_400
+WEEK_S = 7 * DAY_S
+FIRST_MONDAY_S = 4 * DAY_S  # Unix time began on a Thursday
+_VALID_DAYS = 7
+
+
+class LocalClock(NamedTuple):
+    """Unix time plus the shift is the time since a local Monday's midnight."""
+
+    change_s: float  # when daylight saving changes the shift; inf if not soon
+    shift_before_s: float
+    shift_after_s: float
+
+
+WEEK_CLOCK = LocalClock(inf, 0.0, 0.0)  # for times that already count from Monday's midnight
+
+
+def local_clock(zone: ZoneInfo, around_s: float) -> LocalClock:
+    """Return a clock that is right for a week on either side of a time."""
+    return _clock_of_day(zone, int(around_s // DAY_S))
+
+
+@step
+def local_s(clock: LocalClock, time_s: float) -> float:
+    return time_s + (clock.shift_before_s if time_s < clock.change_s else clock.shift_after_s)
+
+
+@lru_cache(maxsize=256)
+def _clock_of_day(zone: ZoneInfo, day: int) -> LocalClock:
+    early, late = (day - _VALID_DAYS) * DAY_S, (day + 1 + _VALID_DAYS) * DAY_S
+    before, after = _shift_s(zone, early), _shift_s(zone, late)
+    if before == after:
+        return LocalClock(inf, before, after)
+    while late - early > 1:
+        middle = (early + late) // 2
+        early, late = (middle, late) if _shift_s(zone, middle) == before else (early, middle)
+    return LocalClock(float(late), before, after)
+
+
+def _shift_s(zone: ZoneInfo, time_s: int) -> float:
+    offset = datetime.fromtimestamp(time_s, zone).utcoffset()
+    assert offset is not None
+    return offset.total_seconds() - FIRST_MONDAY_S
