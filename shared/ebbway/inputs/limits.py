@@ -1,0 +1,34 @@
+"""The limits on what people send, each well above real use. docs/limits.md lists them."""
+
+from typing import NamedTuple
+
+from ebbway.errors import LimitExceeded
+
+MIB = 1 << 20
+
+
+class Limit(NamedTuple):
+    most: int
+    unit: str  # what is counted, in the plural
+
+    def check(self, amount: float, subject: str) -> None:
+        """Refuse `subject` (a file's name, "the request") if it has more than the limit allows."""
+        if amount > self.most:
+            raise LimitExceeded(f"{subject} has more than the limit of {self.most:,} {self.unit}")
+
+
+FILE_BYTES = Limit(2048 * MIB, "bytes")
+UPLOAD_BYTES = Limit(64 * MIB, "bytes, once unpacked")
+JSON_BYTES = Limit(256 * MIB, "bytes of JSON")
+JSON_DEPTH = Limit(32, "levels of nesting")
+WORKBOOK_BYTES = Limit(128 * MIB, "bytes in a workbook, once unpacked")
+LINES = Limit(20_000_000, "lines")
+LINE_CHARACTERS = Limit(MIB, "characters in a line")
+MAP_JUNCTIONS = Limit(200_000_000, "junctions")
+MAP_ROADS = Limit(500_000_000, "roads")
+MAP_TURNS = Limit(1_000_000_000, "turns")
+
+# Ordinary tables shrink 3 to 30 times when packed; one that is all constants, a few hundred times.
+PACKING_RATIO = 500
+ALWAYS_UNPACKED_BYTES = 32 * MIB
+FASTEST_KMH = 400.0
