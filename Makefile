@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/pip install --quiet --no-compile --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test lint proto bench
+.PHONY: demo test lint proto bench kafka
 
 demo: $(VENV)/.product
 	$(BIN)/ebbway demo $(ARGS)
@@ -23,6 +23,9 @@ proto: $(VENV)/.checks
 
 bench: $(VENV)/.checks
 	$(BIN)/python -m benchmarks $(ARGS)
+
+kafka:
+	$(PYTHON) deploy/kafka/broker.py $(ARGS)
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
