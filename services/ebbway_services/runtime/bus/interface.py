@@ -104,7 +104,7 @@ def key_text(key: bytes | None) -> str | None:
 
 def check_messages(topic: Topic, messages: Sequence[Message]) -> None:
     for key, value in messages:
-        if key is None and topic.compacted:
+        if key is None and (topic.compacted or value is None):
             raise ValueError(f"a message on {topic.name} needs a key")
         size = len(key_bytes(key) or b"") + len(value or b"")
         if size > MAX_MESSAGE_BYTES:

@@ -1,0 +1,39 @@
+"""`ebbway build`."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ebbway_services.cli import options
+from ebbway_services.cli.terminal import note_skipped, print_fields, print_json, progress_bars
+
+
+def build(
+    map_file: Annotated[Path, typer.Argument(metavar="MAP", help="OpenStreetMap (.osm.pbf, .osm), TPGR or DIMACS.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="REGION", help="The folder to write.")],
+    typical: Annotated[
+        Path | None, typer.Option(metavar="CSV", help="Typical speeds: from_node,to_node, then km/h for each slot.")
+    ] = None,
+    timezone: options.Timezone = None,
+    coordinates: Annotated[Path | None, typer.Option(metavar="FILE.co", help="For a TPGR or DIMACS map.")] = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Turn a map into a region. An older region in the same folder stays whole until the new one is complete."""
+    from ebbway.routing.build import build_region
+    from ebbway_services.cli.routers import compilation_noted
+
+    with compilation_noted(), progress_bars() as progress:
+        region = build_region(
+            map_file, output, typical=typical, timezone=timezone, coordinates=coordinates, progress=progress
+        )
+    if typical is not None:
+        note_skipped(typical.name, region.skipped)
+    if as_json:
+        print_json({"region": str(output), "timezone": str(region.zone), **region.account})
+        return
+    counts = {name.replace("_", " "): f"{n:,}" if isinstance(n, int) else n for name, n in region.account.items()}
+    traffic = "a typical week" if region.has_traffic else "none, so routes are at free-flow speed (see --typical)"
+    print_fields({**counts, "time zone": region.zone, "traffic data": traffic})
+    print(f"\nBuilt {output}. Next: ebbway route {shlex.quote(str(output))} LON,LAT LON,LAT")
