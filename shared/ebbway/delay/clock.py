@@ -6,7 +6,9 @@ from math import inf
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from ebbway.kernel import step
+import numpy as np
+
+from ebbway.kernel import BoolArray, Float64Array, step
 
 DAY_S = 86_400
 WEEK_S = 7 * DAY_S
@@ -28,6 +30,22 @@ WEEK_CLOCK = LocalClock(inf, 0.0, 0.0)  # for times that already count from Mond
 def local_clock(zone: ZoneInfo, around_s: float) -> LocalClock:
     """Return a clock that is right for a week on either side of a time."""
     return _clock_of_day(zone, int(around_s // DAY_S))
+
+
+def by_clock(zone: ZoneInfo, times_s: Float64Array) -> list[tuple[LocalClock, BoolArray]]:
+    """Return the clocks that some times need, each with the times that it serves."""
+    day = times_s // DAY_S
+    days: dict[LocalClock, list[float]] = {}
+    for each in np.unique(day).tolist():
+        days.setdefault(_clock_of_day(zone, int(each)), []).append(each)
+    return [(clock, np.isin(day, served)) for clock, served in days.items()]
+
+
+def local_times_s(zone: ZoneInfo, times_s: Float64Array) -> Float64Array:
+    local = np.array(times_s, np.float64)
+    for clock, these in by_clock(zone, local):
+        local[these] += np.where(local[these] < clock.change_s, clock.shift_before_s, clock.shift_after_s)
+    return local
 
 
 @step

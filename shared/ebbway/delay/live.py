@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from ebbway.delay.clock import local_clock
+from ebbway.delay.clock import local_times_s
 from ebbway.delay.entries import Entries, Stretch, gather_entries, instant, next_change_s
 from ebbway.delay.functions import Week, last_at_or_before, typical_piece
 from ebbway.delay.partial import PartialDelays
@@ -68,9 +68,7 @@ def build_live_layer(network: Network, week: Week, zone: ZoneInfo, batches: Sequ
     layer = LiveLayer(live, entries, np.empty(len(entries.road), np.float32), np.empty(room, bool))
     if len(entries.road):
         unix_s = np.unique(entries.times_s)
-        clocks = [local_clock(zone, time_s) for time_s in unix_s.tolist()]
-        change_s, before_s, after_s = np.array(clocks).T
-        times = _Times(unix_s, unix_s + np.where(unix_s < change_s, before_s, after_s))
+        times = _Times(unix_s, local_times_s(zone, unix_s))
         _merge_all(network.shapes, week, times, layer, np.empty(len(unix_s), np.int64))
         slot = slot[network.roads.original]
     used = slice(first_piece[-1])

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ebbway.delay.clock import DAY_S, WEEK_S
-from ebbway.delay.functions import CONSTANT, EVEN, Week
+from ebbway.delay.functions import CONSTANT, EVEN, Week, typical_piece
 from ebbway.errors import InvalidInput
-from ebbway.kernel import Float32Array, Float64Array, frozen
+from ebbway.kernel import Float32Array, Float64Array, Int64Array, frozen, kernel
 from ebbway.network.ragged import firsts, grouped, rows_of_items, spans
 from ebbway.network.roads import Network
 from ebbway.network.segments import segment_lengths_m
@@ -83,6 +83,20 @@ def week_from_breakpoints(
             axis, values = np.r_[0.0, axis], np.c_[values[:, -1] + share * (values[:, 0] - values[:, -1]), values]
         groups.append(_Group(np.array(roads), np.r_[axis, period_s], values.astype(np.float32)))
     return _pooled(network, delays_s[first[:-1]], groups)
+
+
+def sample_week(week: Week, roads: NDArray[Any], local_s: Float64Array) -> Float32Array:
+    """Return the typical delays as [road, time]."""
+    delays_s = np.empty((len(roads), len(local_s)), np.float32)
+    _sample(week, frozen(roads, np.int64), frozen(local_s, np.float64), delays_s)
+    return delays_s
+
+
+@kernel
+def _sample(week: Week, roads: Int64Array, local_s: Float64Array, delays_s: Float32Array) -> None:
+    for row in range(len(roads)):
+        for column in range(len(local_s)):
+            delays_s[row, column] = typical_piece(week, roads[row], local_s[column])[0]
 
 
 def period_of(week: Week) -> int:
