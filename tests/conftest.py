@@ -39,6 +39,22 @@ def porto(data, tmp_path_factory):
     return built(data / "osm" / "porto.osm.pbf", tmp_path_factory)
 
 
+@pytest.fixture(scope="session")
+def grid_town(tmp_path_factory):
+    """The region folder of tests/grid_town.py, which all tests share: copy it before changing it."""
+    from tests.grid_town import write_map
+
+    return built(write_map(tmp_path_factory.mktemp("maps") / "grid.osm"), tmp_path_factory)
+
+
+@pytest.fixture(scope="session")
+def grid(grid_town):
+    """That region, opened."""
+    from ebbway.routing.region import Region
+
+    return Region.open(grid_town)
+
+
 def built(map_file, tmp_path_factory):
     from ebbway.routing.build import build_region
 

@@ -41,3 +41,9 @@ def segments_between(
 def segment_lengths_m(network: Network, roads: NDArray[Any], segments: NDArray[Any]) -> NDArray[Any]:
     point = network.shapes.first_point[roads] + segments
     return network.shapes.point_offset_m[point + 1] - network.shapes.point_offset_m[point]
+
+
+def first_pairs(network: Network, roads: NDArray[Any]) -> tuple[Int64Array, Int64Array]:
+    """Return the ids of each road's first two nodes, which name it in any build of the map."""
+    shapes, point = network.shapes, network.shapes.first_point[roads]
+    return shapes.node_id[shapes.point_node[point]], shapes.node_id[shapes.point_node[point + 1]]

@@ -1,0 +1,42 @@
+"""Named arrays as bytes, with a format version and without pickle."""
+
+import io
+import zipfile
+import zlib
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ebbway.errors import InvalidInput
+
+Arrays = dict[str, NDArray[Any]]
+
+
+def packed(kind: str, version: int, arrays: Mapping[str, Any], *, compress: bool = False) -> bytes:
+    """Return an .npz file. Equal arrays give equal bytes."""
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name, values in {"kind": kind, "version": version, **arrays}.items():
+            member = io.BytesIO()
+            np.save(member, values, allow_pickle=False)
+            method = zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED
+            archive.writestr(zipfile.ZipInfo(f"{name}.npy"), member.getbuffer(), method, compresslevel=1)
+    return content.getvalue()
+
+
+def unpacked(kind: str, version: int, content: bytes, name: str = "") -> Arrays:
+    """Read what `packed` wrote. `name` says in errors where it came from."""
+    subject = f"{name} (a {kind})" if name else f"the {kind}"
+    try:
+        with np.lib.npyio.NpzFile(io.BytesIO(content), allow_pickle=False) as archive:
+            arrays = dict(archive)
+        found_kind, found_version = str(arrays.pop("kind")), int(arrays.pop("version"))
+    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, OSError, TypeError, ValueError):
+        raise InvalidInput(f"{subject} is damaged") from None
+    if found_kind != kind:
+        raise InvalidInput(f"{subject} holds something else")
+    if found_version > version:
+        raise InvalidInput(f"{subject} has format {found_version}, and this Ebbway reads up to {version}: upgrade it")
+    return arrays

@@ -1,0 +1,1 @@
+"""From the roads that were driven to the delays to come."""

@@ -1,0 +1,1 @@
+"""From GPS fixes to the roads that were driven."""

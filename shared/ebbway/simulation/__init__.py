@@ -1,0 +1,1 @@
+"""Simulated vehicles and traffic, for the demo, tests and benchmarks."""

@@ -1,0 +1,91 @@
+import numpy as np
+import pytest
+
+from ebbway.forecast.areas import AREA_ROADS, HORIZON_STEPS, area_forecast
+from ebbway.forecast.rounds import ForecastRounds
+from ebbway.forecast.scoring import Scorer
+from ebbway.forecast.speeds import RoadSpeeds
+from ebbway.matching.records import TRAVERSAL
+from ebbway_services.runtime.delay_messages import max_rows
+from tests.grid_town import MONDAY_8, along_row
+
+
+def slowed(region, roads, times_s, factor, speeds=None):
+    """One traversal of each road at each time, taking `factor` times as long as is typical."""
+    speeds = speeds or RoadSpeeds()
+    of = region.network.roads
+    rows = [
+        (0, time_s, road, factor * of.free_flow_s[road], of.length_m[road], 0) for time_s in times_s for road in roads
+    ]
+    speeds.add(np.array(rows, TRAVERSAL))
+    return speeds
+
+
+def ratios(region, delays):
+    return delays.delays_s / region.network.roads.free_flow_s[delays.roads, None]
+
+
+def test_a_jam_fades_into_the_typical_week_within_the_hour(grid):
+    jam = along_row(grid, start=3, stop=6)
+    speeds = slowed(grid, jam, MONDAY_8 + np.arange(-900, 0, 30), 6.0)
+    forecast = area_forecast(grid, speeds, 0, MONDAY_8 + 100)
+    assert forecast.roads.tolist() == sorted(jam)
+    assert (forecast.times_s - MONDAY_8).tolist() == list(range(0, 3901, 300))
+    ratio = ratios(grid, forecast)
+    assert ratio[:, 0] == pytest.approx(6, rel=0.1)
+    assert (np.diff(ratio) <= 1e-6).all()
+    assert ratio[:, -1] == pytest.approx(1)
+
+
+def test_one_probe_moves_the_forecast_less_than_ten(grid):
+    road = along_row(grid)[:1]
+    one, ten = (area_forecast(grid, slowed(grid, road, [MONDAY_8] * n, 6.0), 0, MONDAY_8 + 200) for n in (1, 10))
+    assert 1 < ratios(grid, one)[0, 0] < 2 < 4 < ratios(grid, ten)[0, 0] < 6
+
+
+def test_roads_without_probes_follow_their_area(grid):
+    seen = np.arange(0, grid.network.road_count, 2)
+    forecast = area_forecast(grid, slowed(grid, seen, [MONDAY_8], 1.5), 0, MONDAY_8 + 200)
+    assert len(forecast.roads) == grid.network.road_count
+    assert ratios(grid, forecast)[1::2, 0] == pytest.approx(1.35, abs=0.15)
+
+
+def test_typical_traffic_needs_no_forecast(grid):
+    assert area_forecast(grid, slowed(grid, along_row(grid), [MONDAY_8] * 5, 1.0), 0, MONDAY_8 + 200) is None
+
+
+def test_an_area_fits_one_message():
+    assert max_rows(HORIZON_STEPS + 2) >= AREA_ROADS
+
+
+def test_rounds_publish_what_changed_and_lift_what_is_over(grid):
+    rounds = ForecastRounds(slowed(grid, along_row(grid), [MONDAY_8] * 5, 4.0), keep_past=False)
+    assert rounds.changes(grid, MONDAY_8 + 100).keys() == {"forecast/0"}
+    assert rounds.changes(grid, MONDAY_8 + 200) == {}
+    assert rounds.changes(grid, MONDAY_8 + 400)["forecast/0"].start_s == MONDAY_8 + 300
+    assert rounds.changes(grid, MONDAY_8 + 2 * 3600) == {"forecast/0": None}
+
+
+def test_the_outcome_does_not_depend_on_when_rounds_were_made(grid):
+    rng, topic = np.random.default_rng(0), {}
+    often, once = ForecastRounds(RoadSpeeds(), keep_past=True), ForecastRounds(RoadSpeeds(), keep_past=True)
+    for now_s in MONDAY_8 + np.arange(0, 4 * 3600, 700):
+        news = (rng.choice(50, 8), now_s - rng.uniform(0, 5000, 3), rng.uniform(1, 4))
+        slowed(grid, *news, often.speeds), slowed(grid, *news, once.speeds)
+        topic |= often.changes(grid, now_s)
+    expected = {name: delays for name, delays in once.changes(grid, now_s).items() if delays}
+    assert {name for name, delays in topic.items() if delays} == expected.keys()
+    assert all(np.array_equal(topic[name].delays_s, delays.delays_s) for name, delays in expected.items())
+    spans = sorted((delays.start_s, delays.expiry_s) for delays in expected.values())
+    assert [start_s for start_s, _ in spans[1:]] == [expiry_s for _, expiry_s in spans[:-1]]
+    assert spans[0][0] <= MONDAY_8
+
+
+def test_forecasts_are_scored_against_what_then_happened(grid):
+    jam, scorer = along_row(grid), Scorer()
+    speeds = slowed(grid, jam, MONDAY_8 + np.arange(-1800, 1800, 60), 4.0)
+    scorer.remember([area_forecast(grid, speeds, 0, MONDAY_8)], MONDAY_8)
+    assert scorer.errors(grid, speeds, MONDAY_8 + 1000).checked == 0
+    errors = scorer.errors(grid, speeds, MONDAY_8 + 1600)
+    assert errors.checked == len(jam)
+    assert 0 < errors.forecast_kmh < 0.3 * errors.typical_kmh
