@@ -26,33 +26,33 @@ from ebbway.v1 import common_pb2 as ebbway_dot_v1_dot_common__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16\x65\x62\x62way/v1/events.proto\x12\tebbway.v1\x1a\x16\x65\x62\x62way/v1/common.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"P\n\nProbeBatch\x12\x0f\n\x07vehicle\x18\x01 \x01(\t\x12\x1d\n\x05\x66ixes\x18\x02 \x03(\x0b\x32\x0e.ebbway.v1.Fix\x12\x12\n\nends_trace\x18\x03 \x01(\x08\"\x8b\x01\n\x0eTraversalBatch\x12\n\n\x02id\x18\x01 \x03(\x06\x12\x11\n\tfrom_node\x18\x02 \x03(\x03\x12\x0f\n\x07to_node\x18\x03 \x03(\x03\x12\x0f\n\x07\x65nter_s\x18\x04 \x03(\x01\x12\x12\n\nduration_s\x18\x05 \x03(\x02\x12\x10\n\x08length_m\x18\x06 \x03(\x02\x12\x12\n\nstanding_s\x18\x07 \x03(\x02\"\xe3\x01\n\x0b\x44\x65layUpdate\x12\x13\n\x0b\x66ingerprint\x18\x01 \x01(\t\x12&\n\x06source\x18\x02 \x01(\x0e\x32\x16.ebbway.v1.DelaySource\x12\x0f\n\x07times_s\x18\x03 \x03(\x01\x12\r\n\x05roads\x18\x04 \x03(\x05\x12\x10\n\x08segments\x18\x05 \x03(\x11\x12\x10\n\x08\x64\x65lays_s\x18\x06 \x03(\x02\x12\x12\n\nobserved_s\x18\x07 \x01(\x01\x12\x19\n\x11probe_published_s\x18\x08 \x01(\x01\x12$\n\x05\x65ntry\x18\t \x01(\x0b\x32\x15.ebbway.v1.SpeedEntry\"X\n\x0cSegmentSpeed\x12\x11\n\tfrom_node\x18\x01 \x01(\x03\x12\x0f\n\x07to_node\x18\x02 \x01(\x03\x12\x16\n\tspeed_kmh\x18\x03 \x01(\x01H\x00\x88\x01\x01\x42\x0c\n\n_speed_kmh\"\xa9\x01\n\nSpeedEntry\x12\n\n\x02id\x18\x01 \x01(\t\x12\'\n\x06speeds\x18\x02 \x03(\x0b\x32\x17.ebbway.v1.SegmentSpeed\x12)\n\x05start\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12*\n\x06\x65xpiry\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0f\n\x07\x63omment\x18\x05 \x01(\t\"\xee\x01\n\x08\x41rtifact\x12\x0c\n\x04name\x18\x01 \x01(\t\x12&\n\x04kind\x18\x02 \x01(\x0e\x32\x18.ebbway.v1.Artifact.Kind\x12\x13\n\x0b\x66ingerprint\x18\x03 \x01(\t\x12\x0e\n\x06sha256\x18\x04 \x01(\t\x12\x12\n\nsize_bytes\x18\x05 \x01(\x03\x12+\n\x07\x63reated\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"F\n\x04Kind\x12\x14\n\x10KIND_UNSPECIFIED\x10\x00\x12\x15\n\x11KIND_TYPICAL_WEEK\x10\x01\x12\x11\n\rKIND_PAST_DAY\x10\x02\"\xe9\x01\n\x08Incident\x12\n\n\x02id\x18\x01 \x01(\t\x12)\n\x05start\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\'\n\x03\x65nd\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0b\n\x03lon\x18\x04 \x01(\x01\x12\x0b\n\x03lat\x18\x05 \x01(\x01\x12\x11\n\tfrom_node\x18\x06 \x03(\x03\x12\x0f\n\x07to_node\x18\x07 \x03(\x03\x12\x11\n\tspeed_kmh\x18\x08 \x01(\x02\x12\x19\n\x11typical_speed_kmh\x18\t \x01(\x02\x12\x11\n\troad_name\x18\n \x01(\t\"]\n\nDeadLetter\x12\x0e\n\x06reason\x18\x01 \x01(\t\x12\r\n\x05topic\x18\x02 \x01(\t\x12\x11\n\tpartition\x18\x03 \x01(\x05\x12\x0e\n\x06offset\x18\x04 \x01(\x03\x12\r\n\x05value\x18\x05 \x01(\x0c\"\x1b\n\tClockTick\x12\x0e\n\x06time_s\x18\x01 \x01(\x01*a\n\x0b\x44\x65laySource\x12\x1c\n\x18\x44\x45LAY_SOURCE_UNSPECIFIED\x10\x00\x12\x19\n\x15\x44\x45LAY_SOURCE_FORECAST\x10\x01\x12\x19\n\x15\x44\x45LAY_SOURCE_OPERATOR\x10\x02\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16\x65\x62\x62way/v1/events.proto\x12\tebbway.v1\x1a\x16\x65\x62\x62way/v1/common.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"P\n\nProbeBatch\x12\x0f\n\x07vehicle\x18\x01 \x01(\t\x12\x1d\n\x05\x66ixes\x18\x02 \x03(\x0b\x32\x0e.ebbway.v1.Fix\x12\x12\n\nends_trace\x18\x03 \x01(\x08\"\xa6\x01\n\x0eTraversalBatch\x12\n\n\x02id\x18\x01 \x03(\x06\x12\x11\n\tfrom_node\x18\x02 \x03(\x03\x12\x0f\n\x07to_node\x18\x03 \x03(\x03\x12\x0f\n\x07\x65nter_s\x18\x04 \x03(\x01\x12\x12\n\nduration_s\x18\x05 \x03(\x02\x12\x10\n\x08length_m\x18\x06 \x03(\x02\x12\x12\n\nstanding_s\x18\x07 \x03(\x02\x12\x19\n\x11probe_published_s\x18\x08 \x01(\x01\"\xe3\x01\n\x0b\x44\x65layUpdate\x12\x13\n\x0b\x66ingerprint\x18\x01 \x01(\t\x12&\n\x06source\x18\x02 \x01(\x0e\x32\x16.ebbway.v1.DelaySource\x12\x0f\n\x07times_s\x18\x03 \x03(\x01\x12\r\n\x05roads\x18\x04 \x03(\x05\x12\x10\n\x08segments\x18\x05 \x03(\x11\x12\x10\n\x08\x64\x65lays_s\x18\x06 \x03(\x02\x12\x12\n\nobserved_s\x18\x07 \x01(\x01\x12\x19\n\x11probe_published_s\x18\x08 \x01(\x01\x12$\n\x05\x65ntry\x18\t \x01(\x0b\x32\x15.ebbway.v1.SpeedEntry\"X\n\x0cSegmentSpeed\x12\x11\n\tfrom_node\x18\x01 \x01(\x03\x12\x0f\n\x07to_node\x18\x02 \x01(\x03\x12\x16\n\tspeed_kmh\x18\x03 \x01(\x01H\x00\x88\x01\x01\x42\x0c\n\n_speed_kmh\"\xa9\x01\n\nSpeedEntry\x12\n\n\x02id\x18\x01 \x01(\t\x12\'\n\x06speeds\x18\x02 \x03(\x0b\x32\x17.ebbway.v1.SegmentSpeed\x12)\n\x05start\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12*\n\x06\x65xpiry\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0f\n\x07\x63omment\x18\x05 \x01(\t\"\xee\x01\n\x08\x41rtifact\x12\x0c\n\x04name\x18\x01 \x01(\t\x12&\n\x04kind\x18\x02 \x01(\x0e\x32\x18.ebbway.v1.Artifact.Kind\x12\x13\n\x0b\x66ingerprint\x18\x03 \x01(\t\x12\x0e\n\x06sha256\x18\x04 \x01(\t\x12\x12\n\nsize_bytes\x18\x05 \x01(\x03\x12+\n\x07\x63reated\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"F\n\x04Kind\x12\x14\n\x10KIND_UNSPECIFIED\x10\x00\x12\x15\n\x11KIND_TYPICAL_WEEK\x10\x01\x12\x11\n\rKIND_PAST_DAY\x10\x02\"\xe9\x01\n\x08Incident\x12\n\n\x02id\x18\x01 \x01(\t\x12)\n\x05start\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\'\n\x03\x65nd\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0b\n\x03lon\x18\x04 \x01(\x01\x12\x0b\n\x03lat\x18\x05 \x01(\x01\x12\x11\n\tfrom_node\x18\x06 \x03(\x03\x12\x0f\n\x07to_node\x18\x07 \x03(\x03\x12\x11\n\tspeed_kmh\x18\x08 \x01(\x02\x12\x19\n\x11typical_speed_kmh\x18\t \x01(\x02\x12\x11\n\troad_name\x18\n \x01(\t\"]\n\nDeadLetter\x12\x0e\n\x06reason\x18\x01 \x01(\t\x12\r\n\x05topic\x18\x02 \x01(\t\x12\x11\n\tpartition\x18\x03 \x01(\x05\x12\x0e\n\x06offset\x18\x04 \x01(\x03\x12\r\n\x05value\x18\x05 \x01(\x0c\"\x1b\n\tClockTick\x12\x0e\n\x06time_s\x18\x01 \x01(\x01*a\n\x0b\x44\x65laySource\x12\x1c\n\x18\x44\x45LAY_SOURCE_UNSPECIFIED\x10\x00\x12\x19\n\x15\x44\x45LAY_SOURCE_FORECAST\x10\x01\x12\x19\n\x15\x44\x45LAY_SOURCE_OPERATOR\x10\x02\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'ebbway.v1.events_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_DELAYSOURCE']._serialized_start=1411
-  _globals['_DELAYSOURCE']._serialized_end=1508
+  _globals['_DELAYSOURCE']._serialized_start=1438
+  _globals['_DELAYSOURCE']._serialized_end=1535
   _globals['_PROBEBATCH']._serialized_start=94
   _globals['_PROBEBATCH']._serialized_end=174
   _globals['_TRAVERSALBATCH']._serialized_start=177
-  _globals['_TRAVERSALBATCH']._serialized_end=316
-  _globals['_DELAYUPDATE']._serialized_start=319
-  _globals['_DELAYUPDATE']._serialized_end=546
-  _globals['_SEGMENTSPEED']._serialized_start=548
-  _globals['_SEGMENTSPEED']._serialized_end=636
-  _globals['_SPEEDENTRY']._serialized_start=639
-  _globals['_SPEEDENTRY']._serialized_end=808
-  _globals['_ARTIFACT']._serialized_start=811
-  _globals['_ARTIFACT']._serialized_end=1049
-  _globals['_ARTIFACT_KIND']._serialized_start=979
-  _globals['_ARTIFACT_KIND']._serialized_end=1049
-  _globals['_INCIDENT']._serialized_start=1052
-  _globals['_INCIDENT']._serialized_end=1285
-  _globals['_DEADLETTER']._serialized_start=1287
-  _globals['_DEADLETTER']._serialized_end=1380
-  _globals['_CLOCKTICK']._serialized_start=1382
-  _globals['_CLOCKTICK']._serialized_end=1409
+  _globals['_TRAVERSALBATCH']._serialized_end=343
+  _globals['_DELAYUPDATE']._serialized_start=346
+  _globals['_DELAYUPDATE']._serialized_end=573
+  _globals['_SEGMENTSPEED']._serialized_start=575
+  _globals['_SEGMENTSPEED']._serialized_end=663
+  _globals['_SPEEDENTRY']._serialized_start=666
+  _globals['_SPEEDENTRY']._serialized_end=835
+  _globals['_ARTIFACT']._serialized_start=838
+  _globals['_ARTIFACT']._serialized_end=1076
+  _globals['_ARTIFACT_KIND']._serialized_start=1006
+  _globals['_ARTIFACT_KIND']._serialized_end=1076
+  _globals['_INCIDENT']._serialized_start=1079
+  _globals['_INCIDENT']._serialized_end=1312
+  _globals['_DEADLETTER']._serialized_start=1314
+  _globals['_DEADLETTER']._serialized_end=1407
+  _globals['_CLOCKTICK']._serialized_start=1409
+  _globals['_CLOCKTICK']._serialized_end=1436
 # @@protoc_insertion_point(module_scope)

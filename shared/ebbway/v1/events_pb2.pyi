@@ -31,7 +31,7 @@ class ProbeBatch(_message.Message):
     def __init__(self, vehicle: _Optional[str] = ..., fixes: _Optional[_Iterable[_Union[_common_pb2.Fix, _Mapping]]] = ..., ends_trace: _Optional[bool] = ...) -> None: ...
 
 class TraversalBatch(_message.Message):
-    __slots__ = ("id", "from_node", "to_node", "enter_s", "duration_s", "length_m", "standing_s")
+    __slots__ = ("id", "from_node", "to_node", "enter_s", "duration_s", "length_m", "standing_s", "probe_published_s")
     ID_FIELD_NUMBER: _ClassVar[int]
     FROM_NODE_FIELD_NUMBER: _ClassVar[int]
     TO_NODE_FIELD_NUMBER: _ClassVar[int]
@@ -39,6 +39,7 @@ class TraversalBatch(_message.Message):
     DURATION_S_FIELD_NUMBER: _ClassVar[int]
     LENGTH_M_FIELD_NUMBER: _ClassVar[int]
     STANDING_S_FIELD_NUMBER: _ClassVar[int]
+    PROBE_PUBLISHED_S_FIELD_NUMBER: _ClassVar[int]
     id: _containers.RepeatedScalarFieldContainer[int]
     from_node: _containers.RepeatedScalarFieldContainer[int]
     to_node: _containers.RepeatedScalarFieldContainer[int]
@@ -46,7 +47,8 @@ class TraversalBatch(_message.Message):
     duration_s: _containers.RepeatedScalarFieldContainer[float]
     length_m: _containers.RepeatedScalarFieldContainer[float]
     standing_s: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, id: _Optional[_Iterable[int]] = ..., from_node: _Optional[_Iterable[int]] = ..., to_node: _Optional[_Iterable[int]] = ..., enter_s: _Optional[_Iterable[float]] = ..., duration_s: _Optional[_Iterable[float]] = ..., length_m: _Optional[_Iterable[float]] = ..., standing_s: _Optional[_Iterable[float]] = ...) -> None: ...
+    probe_published_s: float
+    def __init__(self, id: _Optional[_Iterable[int]] = ..., from_node: _Optional[_Iterable[int]] = ..., to_node: _Optional[_Iterable[int]] = ..., enter_s: _Optional[_Iterable[float]] = ..., duration_s: _Optional[_Iterable[float]] = ..., length_m: _Optional[_Iterable[float]] = ..., standing_s: _Optional[_Iterable[float]] = ..., probe_published_s: _Optional[float] = ...) -> None: ...
 
 class DelayUpdate(_message.Message):
     __slots__ = ("fingerprint", "source", "times_s", "roads", "segments", "delays_s", "observed_s", "probe_published_s", "entry")

@@ -1,0 +1,1 @@
+"""The service that turns probes into forecasts."""

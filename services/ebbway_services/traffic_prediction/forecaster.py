@@ -1,0 +1,137 @@
+"""The worker for one partition of `ebbway.road-speeds`: traversals in, delays out.
+
+Every forecast costs every routing replica a customization. So the larger the last one, the longer the next waits,
+unless the probes have gone quiet or a replay has moved far on.
+"""
+
+import logging
+import math
+import time
+from collections.abc import Sequence
+
+import numpy as np
+
+from ebbway.arrays import packed, unpacked
+from ebbway.errors import InvalidInput
+from ebbway.forecast.areas import AREA_ROADS
+from ebbway.forecast.repeats import RecentIds
+from ebbway.forecast.rounds import ForecastRounds
+from ebbway.forecast.scoring import Scorer
+from ebbway.forecast.speeds import INTERVAL_S, RoadSpeeds
+from ebbway.matching.records import Records
+from ebbway_services.runtime.bus.interface import Message, Record
+from ebbway_services.runtime.bus.topics import DELAYS, ROAD_SPEEDS
+from ebbway_services.runtime.delay_messages import delay_update
+from ebbway_services.runtime.process import Process
+from ebbway_services.traffic_prediction.metrics import PredictionMetrics
+from ebbway_services.traffic_prediction.traversal_messages import ReadTraversals, traversal_messages
+
+log = logging.getLogger(__name__)
+
+CHECKPOINT = "forecaster checkpoint"
+CHECKPOINT_VERSION = 1
+SHORTEST_PAUSE_S, LONGEST_PAUSE_S = 1.0, 60.0
+ROADS_PER_SECOND_OF_PAUSE = 1000
+QUIET_S = 2.0
+REPLAY_STRIDE_S = 1800.0
+
+
+class ForecasterWorker:
+    def __init__(self, process: Process, metrics: PredictionMetrics, partition: int, checkpoint: bytes) -> None:
+        self._process, self._metrics, self._partition = process, metrics, partition
+        self.finished_offset = 0  # all before it is in the published forecasts
+        self.hurry = False  # someone waits for the next round
+        self.read_offset = 0
+        self._ids, self._scorer = RecentIds(), Scorer()
+        self._rounds = ForecastRounds(RoadSpeeds(), process.clock.follows_events)
+        self._probe_published_s = 0.0
+        self._heard_s = self._last_round_s = -math.inf  # monotonic
+        self._pause_s = SHORTEST_PAUSE_S
+        self._forecast_at_s = -math.inf  # on the deployment's clock
+        if checkpoint:
+            self._restore(checkpoint)
+
+    def process(self, records: Sequence[Record]) -> None:
+        if records:
+            self._take(records)
+            self.read_offset, self._heard_s = records[-1].offset + 1, time.monotonic()
+        if not self._process.clock.started:
+            self.finished_offset = self.read_offset
+        elif self._is_due(idle=not records):
+            self._round()
+
+    def checkpoint(self) -> bytes:
+        arrays = {
+            "region": self._process.region.fingerprint,
+            "totals": self._rounds.speeds.totals,
+            "published": np.array(sorted(self._rounds.published), np.str_),
+            "newer_ids": self._ids.newer,
+            "older_ids": self._ids.older,
+        }
+        return packed(CHECKPOINT, CHECKPOINT_VERSION, arrays)
+
+    def _restore(self, checkpoint: bytes) -> None:
+        try:
+            arrays = unpacked(CHECKPOINT, CHECKPOINT_VERSION, checkpoint)
+        except InvalidInput as error:
+            log.warning("partition %d starts without its recent speeds: %s", self._partition, error)
+            return
+        same_map = str(arrays["region"]) == self._process.region.fingerprint
+        speeds = RoadSpeeds(arrays["totals"] if same_map else None)
+        self._rounds = ForecastRounds(speeds, self._process.clock.follows_events, arrays["published"].tolist())
+        self._ids = RecentIds(arrays["newer_ids"], arrays["older_ids"])
+
+    def _take(self, records: Sequence[Record]) -> None:
+        read = ReadTraversals(self._process.region.network, records)
+        if read.refused:
+            self._process.dead_letters(read.refused)
+        own = self._without_strays(read.traversals)
+        new = self._ids.unseen(own)
+        self._rounds.speeds.add(new)
+        self._probe_published_s = max(self._probe_published_s, read.probe_published_s)
+        for outcome, count in (("used", len(new)), ("repeated", len(own) - len(new)), ("off_map", read.off_map)):
+            self._metrics.traversals.labels(outcome).inc(count)
+
+    def _without_strays(self, traversals: Records) -> Records:
+        """Send on what was keyed by another build of the map, or by another producer."""
+        bus, area = self._process.bus, traversals["road"] // AREA_ROADS
+        others = [
+            each for each in np.unique(area).tolist() if bus.partition_of(ROAD_SPEEDS, str(each)) != self._partition
+        ]
+        if not others:
+            return traversals
+        stray = np.isin(area, others)
+        bus.publish(ROAD_SPEEDS, traversal_messages(self._process.region.network, traversals[stray]))
+        return traversals[~stray]
+
+    def _is_due(self, idle: bool) -> bool:
+        now_s, wall_s = self._process.clock(), time.monotonic()
+        if self.finished_offset == self.read_offset and 0 <= now_s - self._forecast_at_s < INTERVAL_S:
+            return False
+        urgent = wall_s - self._heard_s > QUIET_S or now_s - self._forecast_at_s > REPLAY_STRIDE_S
+        return (self.hurry and idle) or wall_s - self._last_round_s > (SHORTEST_PAUSE_S if urgent else self._pause_s)
+
+    def _round(self) -> None:
+        region, now_s = self._process.region, self._process.clock()
+        with self._metrics.round_seconds.time():
+            changes = self._rounds.changes(region, now_s)
+            messages = [
+                Message(
+                    name,
+                    delays and delay_update(delays, region.fingerprint, self._probe_published_s).SerializeToString(),
+                )
+                for name, delays in changes.items()
+            ]
+            if messages:
+                self._process.bus.publish(DELAYS, messages)
+        forecasts = [delays for delays in changes.values() if delays is not None]
+        self._scorer.remember(forecasts, now_s)
+        errors = self._scorer.errors(region, self._rounds.speeds, now_s)
+        self._metrics.checks.inc(errors.checked)
+        self._metrics.error_kmh.labels("forecast").inc(errors.forecast_kmh)
+        self._metrics.error_kmh.labels("typical").inc(errors.typical_kmh)
+
+        road_count = sum(len(delays.roads) for delays in forecasts)
+        self._pause_s = min(max(road_count / ROADS_PER_SECOND_OF_PAUSE, SHORTEST_PAUSE_S), LONGEST_PAUSE_S)
+        self._last_round_s, self._forecast_at_s = time.monotonic(), now_s // INTERVAL_S * INTERVAL_S
+        self.finished_offset, self.hurry, self._probe_published_s = self.read_offset, False, 0.0
