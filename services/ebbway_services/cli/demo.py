@@ -1,0 +1,108 @@
+"""`ebbway demo`."""
+
+import shlex
+import signal
+import socket
+from contextlib import ExitStack, suppress
+from datetime import timedelta
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ebbway.errors import EbbwayError
+from ebbway_services.cli.terminal import co2_text, distance_text, duration_text, progress_bars
+from ebbway_services.runtime.settings import GRPC_PORT, HTTP_PORT, Settings, read_settings
+
+if TYPE_CHECKING:
+    from ebbway_services.demo.story import Outcome, Story
+    from ebbway_services.runtime.running import System
+
+LOOPBACK = "127.0.0.1"
+CHECKED_SERVICES = ("traffic-prediction", "td-routing")
+
+
+def demo(
+    check: Annotated[bool, typer.Option("--check", help="Exit at the end; fail unless the route changed.")] = False,
+    grpc_port: Annotated[int | None, typer.Option(metavar="N", help=f"Default: {GRPC_PORT}, or any free port.")] = None,
+    http_port: Annotated[int | None, typer.Option(metavar="N", help=f"Default: {HTTP_PORT}, or any free port.")] = None,
+) -> None:
+    """Run the whole system on the shipped map, and watch simulated probes turn a route away from a jam."""
+    from ebbway_services.cli.routers import compilation_noted
+    from ebbway_services.demo.region import demo_region
+    from ebbway_services.demo.story import Story
+    from ebbway_services.runtime.running import running
+
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with ExitStack() as cleanup:
+        scratch = Path(cleanup.enter_context(TemporaryDirectory(prefix="ebbway-demo-")))
+        with compilation_noted(), progress_bars() as progress:
+            settings = read_settings(
+                _DemoSettings,
+                region=demo_region(scratch, progress),
+                services=CHECKED_SERVICES if check else None,
+                state=scratch / "state",
+                clock="events",
+                grpc_port=_port(grpc_port, 0 if check else GRPC_PORT),
+                http_port=_port(http_port, 0 if check else HTTP_PORT),
+            )
+            progress("Starting the services", 0.0)
+            system = cleanup.enter_context(running(settings))
+            system.wait_ready()
+            story = Story(system.process)
+            outcome = story.drive_into_the_jam(progress)
+        _show(story, outcome)
+        if not outcome.rerouted:
+            raise EbbwayError("the probes did not change the route")
+        if check:
+            print("Check passed: the probes changed the route.")
+        else:
+            _stay_up(system, story)
+
+
+class _DemoSettings(Settings):
+    """Deaf to the environment: simulated probes must never reach a real deployment's bus."""
+
+    @classmethod
+    def settings_customise_sources(cls, settings_cls, init_settings, **others):  # type: ignore[no-untyped-def]
+        return (init_settings,)
+
+
+def _port(chosen: int | None, usual: int) -> int:
+    if chosen is not None:
+        return chosen
+    with suppress(OSError), socket.create_server((LOOPBACK, usual)):
+        return usual
+    return 0
+
+
+def _show(story: "Story", outcome: "Outcome") -> None:
+    from ebbway_services.demo.story import TRIP
+
+    where = f" on {outcome.jam_street}" if outcome.jam_street else ""
+    print(f"\n{TRIP}, Chile, leaving at {story.depart:%H:%M}. All traffic is simulated.")
+    print(f"{outcome.fixes:,} GPS fixes reveal a jam of {distance_text(outcome.jam_m)}{where}.\n")
+    print(f"{'':34}{'arrive':>8}{'duration':>14}{'distance':>11}{'CO2':>10}")
+    for label, route in (
+        ("Before: in the usual rush hour", outcome.before),
+        ("        that route, in the jam", outcome.through_the_jam),
+        ("After:  the new route", outcome.after),
+    ):
+        arrive = story.depart + timedelta(seconds=route.duration_s)
+        figures = f"{duration_text(route.duration_s):>14}{distance_text(route.distance_m):>11}"
+        print(f"{label:34}{arrive:%H:%M:%S}{figures}{co2_text(route.co2_g):>10}")
+    print("\nMap data (c) OpenStreetMap contributors, ODbL.", flush=True)
+
+
+def _stay_up(system: "System", story: "Story") -> None:
+    from ebbway_services.demo.story import DESTINATION, ORIGIN
+
+    places = " ".join(f"{lon},{lat}" for lon, lat in (ORIGIN, DESTINATION))
+    print(f"\nThe vehicles drive on. gRPC is on {system.grpc_address}, and HTTP on {system.http_url}")
+    print(f"Try: ebbway route {shlex.quote(str(system.process.settings.region))} {places} --depart 08:00")
+    print("Ctrl-C stops the demo.", flush=True)
+    with suppress(KeyboardInterrupt):
+        story.keep_driving()
+    if system.process.failure:
+        raise EbbwayError(f"stopped: {system.process.failure}")

@@ -1,0 +1,1 @@
+"""The demo: the whole system on a shipped map, with simulated traffic."""
