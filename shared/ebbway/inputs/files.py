@@ -1,5 +1,6 @@
 """From a file or an upload to its text, however it was packed and encoded."""
 
+import bz2
 import codecs
 import gzip
 import io
@@ -15,7 +16,6 @@ from ebbway.errors import InvalidInput
 from ebbway.inputs import limits
 
 _BLOCK_BYTES = 4 * limits.MIB
-_GZIP = b"\x1f\x8b"
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -39,27 +39,33 @@ def name_of(source: Source) -> str:
 
 
 def read_bytes(source: Source, limit: limits.Limit = limits.FILE_BYTES) -> bytes:
-    """Return a file's content, unpacked if it is gzipped."""
+    """Return a file's content, unpacked if gzip or bzip2 packed it."""
     return b"".join(read_blocks(source, limit))
 
 
 def read_blocks(source: Source, limit: limits.Limit = limits.FILE_BYTES) -> Iterator[bytes]:
-    """Yield a file's content piece by piece, unpacked if it is gzipped, and stop at the limit."""
+    """Yield a file's content piece by piece, unpacked if gzip or bzip2 packed it, and stop at the limit."""
     name = name_of(source)
     if isinstance(source, Upload):
         limit = min(limit, limits.UPLOAD_BYTES)
     with _opened(source) as (stream, size):
         limit.check(size, name)
-        packed = stream.peek(2)[:2] == _GZIP
-        if packed and size:
+        reader, packing = _unpacking(stream)
+        if packing and size:
             plausible = max(size * limits.PACKING_RATIO, limits.ALWAYS_UNPACKED_BYTES)
             limit = min(limit, limits.Limit(plausible, f"bytes, once unpacked ({limits.PACKING_RATIO} times its size)"))
-        reader = gzip.GzipFile(fileobj=stream) if packed else stream
         total = 0
         while block := reader.read(_BLOCK_BYTES):
             total += len(block)
             limit.check(total, name)
             yield block
+
+
+def first_bytes(source: Source) -> tuple[bytes, str]:
+    """Return how a file's content starts, and how it is packed: "gz", "bz2" or ""."""
+    with _opened(source) as (stream, _):
+        reader, packing = _unpacking(stream)
+        return reader.read(1024), packing
 
 
 def read_text(source: Source, limit: limits.Limit = limits.FILE_BYTES, encoding: str | None = None) -> str:
@@ -85,6 +91,15 @@ def decoded(content: bytes, name: str, encoding: str | None = None) -> str:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     # Files that were joined have a mark at each joint, and DOS ends a file with Ctrl-Z.
     return text.replace("\ufeff", "").rstrip("\x1a\0")
+
+
+def _unpacking(stream: io.BufferedReader) -> tuple[io.BufferedIOBase, str]:
+    start = stream.peek(10)
+    if start.startswith(b"\x1f\x8b"):
+        return gzip.GzipFile(fileobj=stream), "gz"
+    if start.startswith(b"BZh") and start[4:10] == b"1AY&SY":
+        return bz2.BZ2File(stream), "bz2"
+    return stream, ""
 
 
 def _marked_encoding(content: bytes) -> str | None:
@@ -114,4 +129,4 @@ def _opened(source: Source) -> Iterator[tuple[io.BufferedReader, int]]:
     except (EOFError, zlib.error, gzip.BadGzipFile):
         raise InvalidInput(f"{name} is cut off or damaged: it cannot be unpacked") from None
     except OSError as error:
-        raise InvalidInput(f"{name} cannot be read: {error.strerror}") from None
+        raise InvalidInput(f"{name} cannot be read: {error.strerror or error}") from None

@@ -24,9 +24,8 @@ JSON_DEPTH = Limit(32, "levels of nesting")
 WORKBOOK_BYTES = Limit(128 * MIB, "bytes in a workbook, once unpacked")
 LINES = Limit(20_000_000, "lines")
 LINE_CHARACTERS = Limit(MIB, "characters in a line")
-MAP_JUNCTIONS = Limit(200_000_000, "junctions")
-MAP_ROADS = Limit(500_000_000, "roads")
-MAP_TURNS = Limit(1_000_000_000, "turns")
+MAP_BYTES = Limit(65_536 * MIB, "bytes")
+TIMETABLES = Limit(30_000, "different timetables of access")
 
 # Ordinary tables shrink 3 to 30 times when packed; one that is all constants, a few hundred times.
 PACKING_RATIO = 500

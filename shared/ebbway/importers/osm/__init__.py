@@ -1,0 +1,1 @@
+"""OpenStreetMap, as a car sees it."""
