@@ -1,0 +1,24 @@
+"""Run benchmarks, each in a process of its own, and print their tables."""
+
+import argparse
+import subprocess
+import sys
+
+SUITES = {
+    "routing": "routes, live updates and the build, beside OSRM",
+}
+
+
+def main() -> None:
+    listing = "\n".join(f"  {name:14}{what}" for name, what in SUITES.items())
+    parser = argparse.ArgumentParser("make bench ARGS=", epilog=listing, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("suites", nargs="*", default=["routing"], metavar="SUITE", help="one of these, or `all`")
+    names = parser.parse_args().suites
+    if unknown := set(names) - {*SUITES, "all"}:
+        parser.error(f"no suite is called {', '.join(sorted(unknown))}")
+    for name in SUITES if "all" in names else names:
+        subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Other engines, run from an environment of their own."""
