@@ -27,7 +27,7 @@ def opened_router(folder: Path) -> Iterator[Router]:
 
 def apply_live_file(router: Router, live: Path | None, start: datetime | None) -> None:
     if live is not None:
-        note_skipped(live.name, router.apply_speeds(live, start=start, valid_s=LIVE_VALID_S).skipped)
+        note_skipped(live.name, router.apply_speeds(live, start=start, valid_s=LIVE_VALID_S).skipped_lines)
 
 
 def route_fields(route: Route) -> dict[str, str]:

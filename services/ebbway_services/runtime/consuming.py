@@ -62,7 +62,7 @@ class _Member:
         self._commit_every_s = commit_every_s
         self._claims: dict[int, _Claim] = {}
         self._suspects: dict[int, range] = {}  # by partition: offsets that failed together, to be tried singly
-        self._poison: dict[tuple[int, int], str] = {}  # by partition and offset: why the record failed alone
+        self._poison: dict[tuple[int, int], str] = {}  # by partition and offset: why it failed, until that is reported
 
     def run(self) -> None:
         while not self._process.stopping.is_set():
@@ -115,7 +115,9 @@ class _Member:
     def _work_on_suspect(self, record: Record) -> None:
         place = (record.partition, record.offset)
         if place in self._poison:
-            self._process.dead_letters([(record, self._poison[place])])
+            if self._poison[place]:
+                self._process.dead_letters([(record, self._poison[place])])
+                self._poison[place] = ""
             return
         try:
             self._claims[record.partition].worker.process([record])

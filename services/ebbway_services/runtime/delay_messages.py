@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from ebbway.delay.live import check_fits
 from ebbway.delay.partial import WHOLE_ROAD, PartialDelays, Source
 from ebbway.errors import InvalidInput
+from ebbway.inputs.times import EARLIEST_S, LATEST_S
 from ebbway.network.roads import Network
 from ebbway.v1.events_pb2 import DELAY_SOURCE_FORECAST, DELAY_SOURCE_OPERATOR, DelayUpdate
 from ebbway_services.runtime.bus.interface import MAX_MESSAGE_BYTES
@@ -41,12 +43,11 @@ def partial_delays(update: DelayUpdate, network: Network, fingerprint: str) -> P
     roads = np.array(update.roads, np.int32)
     segments = np.array(update.segments, np.int32) if update.segments else np.full(len(roads), WHOLE_ROAD, np.int32)
     times_s = np.array(update.times_s, np.float64)
-    if len(update.delays_s) != len(roads) * len(times_s) or len(segments) != len(roads):
-        raise InvalidInput("the delays need a segment for each road, and a delay for each road and time")
-    if ((roads < 0) | (roads >= network.road_count)).any() or (network.roads.original[roads] != roads).any():
-        raise InvalidInput("the delays name a road that the map does not have")
-    first_point = network.shapes.first_point
-    if ((segments < WHOLE_ROAD) | (segments >= first_point[roads + 1] - first_point[roads] - 1)).any():
-        raise InvalidInput("the delays name a segment that its road does not have")
+    if ((times_s < EARLIEST_S) | (times_s > LATEST_S)).any():
+        raise InvalidInput("the delays' times are not Unix seconds between the years 1969 and 2199")
+    if len(update.delays_s) != len(roads) * len(times_s):
+        raise InvalidInput("the delays need one value for each road and time")
     delays_s = np.array(update.delays_s, np.float32).reshape(len(roads), len(times_s))
-    return PartialDelays(_SOURCES[update.source], times_s, roads, segments, delays_s, update.observed_s)
+    delays = PartialDelays(_SOURCES[update.source], times_s, roads, segments, delays_s, update.observed_s)
+    check_fits(network, delays)
+    return delays

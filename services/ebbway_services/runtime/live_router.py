@@ -120,9 +120,10 @@ class LiveRouter:
         try:
             with self._customization_seconds.time():
                 self.router.update_live({key: held.delays if held else None for key, held in changes.items()})
-        except EbbwayError as error:
+        except Exception as error:  # every replica reads this message, so it must not be able to stop them
             if len(changes) == 1:
-                return dict.fromkeys(changes, str(error))
+                log.exception("the router failed on an update")
+                return dict.fromkeys(changes, f"the router failed on it with {type(error).__name__}")
             return {key: why for each in changes.items() for key, why in self._apply(dict([each])).items()}
         self._held = {key: held for key, held in (self._held | changes).items() if held is not None}
         if self.ready:

@@ -2,7 +2,6 @@
 
 import math
 from datetime import UTC, datetime, timedelta
-from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from google.protobuf.timestamp_pb2 import Timestamp
@@ -63,10 +62,10 @@ def fill_route(message: common_pb2.Route, route: "Route") -> None:
     message.duration_s = route.duration_s
     message.distance_m = route.distance_m
     message.co2_g = route.co2_g
-    message.depart.CopyFrom(timestamp(route.depart.timestamp()))
-    message.arrive.CopyFrom(timestamp(route.arrive.timestamp()))
-    message.nodes.extend(route.nodes)
-    message.geometry.extend(chain.from_iterable(route.geometry))
+    message.depart.CopyFrom(timestamp(route.depart_s))
+    message.arrive.CopyFrom(timestamp(route.arrive_s))
+    message.nodes.extend(route.node_array.tolist())
+    message.geometry.extend(route.geometry_array.ravel().tolist())
     message.traffic_version = route.traffic_version
     message.traffic = _TRAFFIC[route.traffic]
     if route.traffic_age_s is not None:

@@ -38,7 +38,7 @@ def set_speeds(process: Process, request: SetSpeedsRequest) -> SetSpeedsResponse
         raise InvalidInput("these speeds would have expired already: check start and valid_s")
 
     delays, outcome = partial_delays_from_speeds(process.region.network, _table(request), start_s, valid_s)
-    reasons = {line - 1: reason for line, reason in outcome.skipped}
+    reasons = {line - 1: reason for line, reason in outcome.skipped_lines}
     if not outcome.applied:
         raise InvalidInput(f"none of the speeds can be used: speeds[{min(reasons)}]: {reasons[min(reasons)]}")
     update = delay_update(delays, process.region.fingerprint)

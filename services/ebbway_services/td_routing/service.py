@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import grpc
 
+from ebbway.emissions.vehicles import DEFAULT_VEHICLE
 from ebbway.v1 import routing_pb2
 from ebbway.v1.events_pb2 import SpeedEntry
 from ebbway_services.runtime.service import Service
@@ -11,7 +12,6 @@ from ebbway_services.runtime.wire import fill_route, place_from, time_in
 from ebbway_services.td_routing import operator_speeds
 
 DEFAULT_METHOD = "fast"
-DEFAULT_VEHICLE = "petrol_car"
 
 
 class Routing(Service):
