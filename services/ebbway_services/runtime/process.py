@@ -70,6 +70,11 @@ class Process:
                 self.spawn("live traffic", self._live_router.follow)
             return self._live_router
 
+    def wait_for_routes(self) -> None:
+        """Return once the routes of this process, if it has any, see all the delays published so far."""
+        if self._live_router is not None:
+            self._live_router.catch_up(timeout_s=600.0)
+
     def channel(self, service: str) -> grpc.Channel:
         """Return a channel to a service, here or among the peers. It may read, but not change traffic."""
         if service not in self._channels:
