@@ -84,7 +84,7 @@ def places_of(table: Table, *, swap_lon_lat: bool = False) -> tuple[NDArray[np.f
     if swap_lon_lat:
         lon, lat = lat, lon
     check_not_swapped(lon, lat, table.name)
-    for row in np.flatnonzero((np.abs(lon) > 180) | (np.abs(lat) > 90)):
+    for row in np.flatnonzero((np.abs(lon) > 180) | (np.abs(lat) > 90)).tolist():
         table.reject(row, _off_the_globe(lon[row], lat[row]))
     return lon, lat
 

@@ -57,8 +57,8 @@ def read_probes(source: Source, zone: tzinfo, style: TimeStyle = UNSETTLED, *, s
 
 
 def probes_of(fixes: list[Fix], skipped: list[SkippedLine] | None = None) -> Probes:
-    columns = np.array([fix[1:] for fix in fixes], np.float64).reshape(-1, 5).T.copy()
-    return Probes(*_numbered([fix.vehicle for fix in fixes]), *columns, skipped or [])
+    time_s, lon, lat, speed_kmh, heading = np.array([fix[1:] for fix in fixes], np.float64).reshape(-1, 5).T.copy()
+    return Probes(*_numbered([fix.vehicle for fix in fixes]), time_s, lon, lat, speed_kmh, heading, skipped or [])
 
 
 def _from_table(table: Table, zone: tzinfo, style: TimeStyle, swap_lon_lat: bool) -> Probes:
@@ -72,7 +72,7 @@ def _from_table(table: Table, zone: tzinfo, style: TimeStyle, swap_lon_lat: bool
         ]
     time_s = instants_of(table, times, zone, style)
     lon, lat = places_of(table, swap_lon_lat=swap_lon_lat)
-    for row in np.flatnonzero((lon == 0) & (lat == 0)):
+    for row in np.flatnonzero((lon == 0) & (lat == 0)).tolist():
         table.reject(row, NO_POSITION)
     speed = table.numbers(SPEED.name, "a speed", optional=True) * kmh_per_unit(table.heading(SPEED.name))
     speed[(speed < 0) | (speed > limits.FASTEST_KMH)] = np.nan
@@ -110,8 +110,8 @@ def _from_objects(
             members[lon], members[lat] = members[lat], members[lon]
     places = [(members[lon], members[lat]) for members, lon, lat in placed]
     numeric = [place for place in places if isinstance(place[0], float) and isinstance(place[1], float)]
-    lons, lats = np.array(numeric).reshape(-1, 2).T
-    check_not_swapped(lons, lats, name)
+    degrees = np.array(numeric, np.float64).reshape(-1, 2)
+    check_not_swapped(degrees[:, 0], degrees[:, 1], name)
     style = settled_by((str(members[keys["time"]]) for members, keys in named if "time" in keys), style)
     fixes = []
     for line, members in objects:

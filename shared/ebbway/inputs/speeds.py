@@ -68,7 +68,7 @@ def _slot_columns(table: Table, width: int) -> list[int]:
 
 def _reject_other_counts(table: Table, widths: NDArray[np.int64], width: int, slots: list[int]) -> None:
     """A remark may follow the speeds, but a further number means that the slots have slipped."""
-    for row in np.flatnonzero((widths <= slots[-1]) | (widths > width)):
+    for row in np.flatnonzero((widths <= slots[-1]) | (widths > width)).tolist():
         if widths[row] < width or re.match(r"[\d.,]+$", table.cells(row)[width]):
             count = max(len(slots) + widths[row] - width, 0)
             table.reject(row, f"it has {count} speeds where the other lines have {len(slots)}")
@@ -80,7 +80,7 @@ def _speed_table(table: Table, slots: list[int], kmh_per_unit: float, period_s: 
     wrong = (speeds < SLOWEST_KMH) | (speeds > FASTEST_KMH / kmh_per_unit)
     if not period_s:
         wrong &= speeds != 0
-    for row in np.flatnonzero(wrong.any(axis=1)):
+    for row in np.flatnonzero(wrong.any(axis=1)).tolist():
         text = table.cells(row)[slots[wrong[row].argmax()]]
         table.reject(row, f"{shown(text)} is not {_SPEED} from {SLOWEST_KMH:g} to {FASTEST_KMH:g}")
     kept = table.kept

@@ -108,10 +108,10 @@ class Table:
         return ids
 
     def grid(
-        self, indexes: Sequence[int], what: str, *, optional: bool = False, dtype: DTypeLike = np.float64
+        self, indexes: Sequence[int], what: str, *, optional: bool = False, dtype: type[np.floating] = np.float64
     ) -> NDArray:
         """Return several columns, by position, as [row, column]: what `numbers` does, for a wide table."""
-        largest = float(np.finfo(np.dtype(dtype)).max)
+        largest = float(np.finfo(dtype).max)
 
         def parse(text: str) -> float:
             if optional and text.strip().lower() in NO_VALUE:

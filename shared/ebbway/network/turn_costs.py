@@ -76,7 +76,7 @@ def _end_bearings(lines: Shapes) -> tuple[Float64Array, Float64Array]:
     near_start = np.bincount(line, lines.point_offset_m < _BEARING_OVER_M).astype(np.int64)
     near_end = np.bincount(line, lengths_m(lines)[line] - lines.point_offset_m < _BEARING_OVER_M).astype(np.int64)
 
-    def bearing(start: Int64Array, stop: Int64Array) -> Float64Array:
+    def bearing(start: NDArray[Any], stop: NDArray[Any]) -> Float64Array:
         a, b = lines.point_node[start], lines.point_node[stop]
         return bearing_deg(lines.node_lon[a], lines.node_lat[a], lines.node_lon[b], lines.node_lat[b])
 

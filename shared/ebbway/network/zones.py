@@ -25,7 +25,7 @@ def with_zones(
     zone = _with_roads_behind(always | at_times, turns, length_m)
     passable = zone & ~_with_roads_behind(always, turns, length_m) if at_times.any() else np.zeros_like(zone)
     entering = _numbered(zone, len(zone))
-    passing = _numbered(passable, len(zone) + np.count_nonzero(zone))
+    passing = _numbered(passable, len(zone) + int(zone.sum()))
     itself = np.arange(len(zone))
     public = np.where(zone, passing, itself)
 

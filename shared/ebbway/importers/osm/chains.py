@@ -30,7 +30,7 @@ def chained(segments: Segments, pinned: BoolArray) -> Chains:
     line = (np.cumsum(rank == 0) - 1)[start]
     counts = np.bincount(line)
     first_point = firsts(counts + 1)
-    point_node, steps_m = np.empty(first_point[-1], np.int64), np.zeros(first_point[-1])
+    point_node, steps_m = np.empty(first_point[-1], np.int32), np.zeros(first_point[-1])
     point_node[first_point[:-1]] = segments.tail[starts]
     point_node[first_point[line] + rank + 1] = segments.head
     steps_m[first_point[line] + rank + 1] = segments.length_m
@@ -38,7 +38,8 @@ def chained(segments: Segments, pinned: BoolArray) -> Chains:
     is_last = rank == counts[line] - 1
     last_segment[line[is_last]] = np.flatnonzero(is_last)
     nodes = segments.node_id, segments.node_lon, segments.node_lat
-    return Chains(Shapes(first_point, point_node, offsets_m(first_point, steps_m), *nodes), line, last_segment)
+    lines = Shapes(first_point.astype(np.int32), point_node, offsets_m(first_point, steps_m), *nodes)
+    return Chains(lines, line, last_segment)
 
 
 def _segments_before(segments: Segments, pinned: BoolArray) -> Int64Array:

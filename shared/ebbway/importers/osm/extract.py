@@ -82,12 +82,11 @@ def _filter(file: osmium.io.File, target: Path) -> None:
             has_own_locations = "LocationsOnWays" in [
                 reader.header().get(f"pbf_optional_feature_{n}") for n in range(4)
             ]
-        handlers: list[Any] = [
-            filters.KeyFilter("highway", "route").enable_for(kinds.WAY),
-            filters.KeyFilter("type").enable_for(kinds.RELATION),
-        ]
+        ways, relations = filters.KeyFilter("highway", "route"), filters.KeyFilter("type")
+        ways.enable_for(kinds.WAY)
+        relations.enable_for(kinds.RELATION)
         with osmium.io.Reader(file, kinds.WAY | kinds.RELATION) as reader:
-            osmium.apply(reader, *handlers, *([] if has_own_locations else [locations]), writer)
+            osmium.apply(reader, ways, relations, *([] if has_own_locations else [locations]), writer)
 
 
 def _parsed(lines: Iterator[str]) -> Extract:

@@ -56,15 +56,13 @@ def read_osm(path: Path, file_format: str, progress: Progress) -> ImportedMap:
     progress(_STAGE, 0.8)
 
     connected = connected_lines(lines, roads, turns)
-    account[UNCONNECTED] = np.count_nonzero(~connected)
+    account[UNCONNECTED] = int(np.count_nonzero(~connected))
     roads = roads._replace(flags=roads.flags | CONNECTED * connected[roads.line])
     roads, turns = with_zones(roads, turns, lengths_m(lines)[roads.line], timetables)
     network, _ = assembled(lines, labels, texts, roads, turns, timetables.as_array())
     progress(_STAGE, 1.0)
     used_first = sorted(account, key=lambda what: ("skipped" in what, -account[what], what))
-    return ImportedMap(
-        network, timezone, CREDIT, account={what: int(account[what]) for what in used_first if account[what]}
-    )
+    return ImportedMap(network, timezone, CREDIT, account={what: account[what] for what in used_first if account[what]})
 
 
 def _node_uses(extract: Extract, segments: Segments, account: Counter[str]) -> dict[int, NodeUse]:

@@ -55,12 +55,12 @@ def drivable_segments(extract: Extract, account: Counter[str]) -> Segments:
     start = np.flatnonzero((way_of_point[:-1] == way_of_point[1:]) & (ids[:-1] != ids[1:]))
     length_m = distance_m(lon[start], lat[start], lon[start + 1], lat[start + 1])
     way = way_of_point[start]
-    way_length_m = np.bincount(way, np.nan_to_num(length_m), len(extract.way_id))
+    way_length_m = np.bincount(way, np.nan_to_num(length_m), len(extract.way_id)).astype(np.float64)
     of_way, carriageways = _carriageways_of_ways(extract, way_length_m, account)
 
     drivable, located = (of_way[way] != _NONE).any(axis=1), ~np.isnan(length_m)
-    account[USED_WAYS] = np.count_nonzero(np.bincount(way[drivable & located]))
-    account[CUT_WAYS] = np.count_nonzero(np.bincount(way[drivable & ~located]))
+    account[USED_WAYS] = int(np.count_nonzero(np.bincount(way[drivable & located])))
+    account[CUT_WAYS] = int(np.count_nonzero(np.bincount(way[drivable & ~located])))
     start, way, length_m = (column[drivable & located] for column in (start, way, length_m))
     points = np.stack([start, start + 1], axis=1)
     node_id, example, ends = np.unique(ids[points.ravel()], return_index=True, return_inverse=True)

@@ -19,7 +19,7 @@ _ZONES_KMH = {
     "nsl_single": 60 * _MPH, "nsl_dual": 70 * _MPH, "nsl_restricted": 30 * _MPH,
 }  # fmt: skip
 # Where a country's law differs from the above.
-_COUNTRIES = {
+_COUNTRIES: dict[str, dict[float, str]] = {
     "urban": {20 * _MPH: "gb-wls", 30: "be-bru", 40: "ar", 30 * _MPH: "gb uk", 60: "by kz ru za"},
     "rural": {70: "be-vlg be-bru se", 80: "ch dk fi fr nl no jp", 60 * _MPH: "gb uk", 100: "at au de nz za", 110: "ar"},
     "trunk": {90: "es ru by", 100: "at ch fi hu nl no pt ro", 70 * _MPH: "gb uk", 120: "be bg pl"},
