@@ -12,6 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ebbway.arrays import packed, unpacked
+from ebbway.delay.partial import PartialDelays
 from ebbway.errors import InvalidInput
 from ebbway.forecast.areas import AREA_ROADS
 from ebbway.forecast.repeats import RecentIds
@@ -115,15 +116,8 @@ class ForecasterWorker:
         region, now_s = self._process.region, self._process.clock()
         with self._metrics.round_seconds.time():
             changes = self._rounds.changes(region, now_s)
-            messages = [
-                Message(
-                    name,
-                    delays and delay_update(delays, region.fingerprint, self._probe_published_s).SerializeToString(),
-                )
-                for name, delays in changes.items()
-            ]
-            if messages:
-                self._process.bus.publish(DELAYS, messages)
+            if changes:
+                self._process.bus.publish(DELAYS, [Message(name, self._value(each)) for name, each in changes.items()])
         forecasts = [delays for delays in changes.values() if delays is not None]
         self._scorer.remember(forecasts, now_s)
         errors = self._scorer.errors(region, self._rounds.speeds, now_s)
@@ -135,3 +129,9 @@ class ForecasterWorker:
         self._pause_s = min(max(road_count / ROADS_PER_SECOND_OF_PAUSE, SHORTEST_PAUSE_S), LONGEST_PAUSE_S)
         self._last_round_s, self._forecast_at_s = time.monotonic(), now_s // INTERVAL_S * INTERVAL_S
         self.finished_offset, self.hurry, self._probe_published_s = self.read_offset, False, 0.0
+
+    def _value(self, delays: PartialDelays | None) -> bytes | None:
+        fingerprint = self._process.region.fingerprint
+        return (
+            None if delays is None else delay_update(delays, fingerprint, self._probe_published_s).SerializeToString()
+        )

@@ -12,7 +12,7 @@ import numpy as np
 from ebbway.delay.partial import WHOLE_ROAD, PartialDelays, Source
 from ebbway.forecast.fading import Fading, taper
 from ebbway.forecast.speeds import INTERVAL_S, RoadSpeeds
-from ebbway.kernel import Float64Array, Int32Array
+from ebbway.kernel import Float64Array, Int32Array, UInt8Array
 from ebbway.network.roads import RoadClass
 from ebbway.routing.region import Region
 
@@ -88,7 +88,7 @@ def area_past(region: Region, speeds: RoadSpeeds, area: int, intervals: range) -
     return _delays(region, state.roads, times_s, state.level + state.own[HISTORY_STEPS:], times_s[-1])
 
 
-def _class_levels(road_class: Int32Array, deviations: Float64Array, probes: Float64Array) -> Float64Array:
+def _class_levels(road_class: UInt8Array, deviations: Float64Array, probes: Float64Array) -> Float64Array:
     """Return the mean deviation of each class, shrunk toward the area's, which is shrunk toward none."""
     counts = probes.sum(axis=0)
     means = (deviations * probes).sum(axis=0) / counts

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Records = NDArray[Any]
+Record = Any  # one element of such an array, which a kernel can change in place
 
 FIX = np.dtype([("time_s", "f8"), ("lon", "f8"), ("lat", "f8"), ("heading", "f8")])
 

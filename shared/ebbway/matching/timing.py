@@ -10,7 +10,7 @@ import numpy as np
 
 from ebbway.kernel import Int64Array, rare_step, step
 from ebbway.matching.lattice import NONE, Lattice, Streets
-from ebbway.matching.records import Records
+from ebbway.matching.records import Record, Records
 
 STANDSTILL_M = 30.0  # a vehicle that stays within this much of its path is standing
 LONGEST_TRAVERSAL_S = 90.0  # a crawl is reported as it goes, not when the road ends
@@ -23,8 +23,8 @@ TRACK = np.dtype(
         ("heard_s", "f8"),  # the stream's elapsed time at its last fix
         ("decided_s", "f8"),  # a fix up to this time comes too late
         ("anchor_m", "f8"),
-        ("anchor_road", "i4"),  # where its first held fix lies, if that is decided; or NONE
-        ("held", "i4"),
+        ("anchor_road", "i8"),  # where its first held fix lies, if that is decided; or NONE
+        ("held", "i8"),
         ("flushed", "i2"),  # 1 if nothing has come since all was decided
         ("of_other_day", "i2"),  # how many fixes in a row were far too late
         ("open_road", "i4"),  # this and the rest describe the open traversal, if there is one
@@ -45,7 +45,7 @@ class Output(NamedTuple):
 
 
 @rare_step
-def report(streets: Streets, lattice: Lattice, fixes: Records, last: int, track: Records, output: Output) -> int:
+def report(streets: Streets, lattice: Lattice, fixes: Records, last: int, track: Record, output: Output) -> int:
     """Write the traversals up to fix `last`, which is on the path. Return the index of its road in the path."""
     roads, path, along_m = streets.roads, lattice.path, lattice.along_m
     at = before = ahead = 0
@@ -94,7 +94,7 @@ def report(streets: Streets, lattice: Lattice, fixes: Records, last: int, track:
 
 
 @rare_step
-def close_traversal(streets: Streets, track: Records, output: Output) -> None:
+def close_traversal(streets: Streets, track: Record, output: Output) -> None:
     road, written = track["open_road"], output.counts[WRITTEN]
     track["open_road"] = NONE
     if road == NONE or written == len(output.traversals) or track["open_duration_s"] < 1e-3:
@@ -102,7 +102,10 @@ def close_traversal(streets: Streets, track: Records, output: Output) -> None:
     if track["open_length_m"] >= min(SHORTEST_PART_M, 0.99 * streets.roads.length_m[road]):
         traversal = output.traversals[written]
         moment = _mixed(track["vehicle"] ^ _mixed(np.uint64(np.int64(1000 * track["open_fix_s"]))))
-        traversal.id = _mixed(moment + np.uint64(road))
+        shapes, point = streets.shapes, streets.shapes.first_point[road]
+        for end in range(2):  # by its nodes, which outlast the road's number
+            moment = _mixed(moment + np.uint64(shapes.node_id[shapes.point_node[point + end]]))
+        traversal.id = moment
         traversal.road, traversal.enter_s = road, track["open_enter_s"]
         traversal.duration_s, traversal.length_m = track["open_duration_s"], track["open_length_m"]
         traversal.standing_s = track["open_standing_s"]

@@ -11,7 +11,7 @@ import numpy as np
 
 from ebbway.kernel import Int32Array, kernel, rare_step, step
 from ebbway.matching.lattice import NONE, Lattice, Streets
-from ebbway.matching.records import Records
+from ebbway.matching.records import Record, Records
 from ebbway.matching.timing import LATE, MATCHED, REDUNDANT, UNMATCHED, WRITTEN, Output, close_traversal, report
 from ebbway.matching.viterbi import GAP_S, decode
 from ebbway.network.geodesy import distance_m
@@ -34,7 +34,7 @@ STREAM = np.dtype([("elapsed_s", "f8"), ("latest_s", "f8"), ("stranger", "u8"), 
 
 
 class Tracks(NamedTuple):
-    stream: Records  # one record
+    stream: Record  # one record
     tracks: Records
     fixes: Records  # [track, HELD]
 
@@ -55,7 +55,7 @@ def follow(streets: Streets, lattice: Lattice, state: Tracks, slots: Int32Array,
             track.of_other_day = track.of_other_day + 1 if fix.time_s < track.decided_s - OTHER_DAY_S else 0
         afresh = idle_s > FORGET_S or track.of_other_day > LOOKAHEAD_FIXES
         if not track.flushed and (np.isnan(fix.time_s) or idle_s > IDLE_S or afresh):
-            _decide(streets, lattice, track, held, np.int64(HELD), output)
+            _decide(streets, lattice, track, held, track.held, output)
             close_traversal(streets, track, output)
             track.flushed = 1
         if np.isnan(fix.time_s):
@@ -77,7 +77,7 @@ def follow(streets: Streets, lattice: Lattice, state: Tracks, slots: Int32Array,
 
 
 @step
-def _advance(stream: Records, vehicle: np.uint64, time_s: float) -> None:
+def _advance(stream: Record, vehicle: np.uint64, time_s: float) -> None:
     ahead_s = time_s - stream["latest_s"]
     if abs(ahead_s) <= IN_STEP_S:
         stream["strangers"] = 0
@@ -92,8 +92,8 @@ def _advance(stream: Records, vehicle: np.uint64, time_s: float) -> None:
 
 
 @step
-def _hold(track: Records, held: Records, fix: Records, output: Output) -> bool:
-    count = at = np.int64(track["held"])
+def _hold(track: Record, held: Records, fix: Record, output: Output) -> bool:
+    count = at = track["held"]
     if count > 0:
         newest_s = held[count - 1].time_s
         alone = count == 1 or newest_s - held[count - 2].time_s > GAP_S
@@ -126,10 +126,10 @@ def _last_ripe(held: Records, count: int) -> int:
 
 
 @rare_step
-def _decide(streets: Streets, lattice: Lattice, track: Records, held: Records, ripe: int, output: Output) -> None:
+def _decide(streets: Streets, lattice: Lattice, track: Record, held: Records, ripe: int, output: Output) -> None:
     """Report the held fixes up to number `ripe`, and any run that is over."""
     while track["held"] > 1 and ripe > 0:
-        count, anchor = np.int64(track["held"]), np.int64(track["anchor_road"])
+        count, anchor = track["held"], track["anchor_road"]
         end, _, over = decode(streets, lattice, held[:count], anchor, track["anchor_m"])
         over |= ripe >= count > end
         last = end - 1 if over else min(ripe, end - 1)
@@ -150,7 +150,7 @@ def _decide(streets: Streets, lattice: Lattice, track: Records, held: Records, r
 
 
 @step
-def _drop(track: Records, held: Records, start: int, stop: int) -> None:
+def _drop(track: Record, held: Records, start: int, stop: int) -> None:
     for index in range(stop, track["held"]):
         held[index - (stop - start)] = held[index]
     track["held"] -= stop - start

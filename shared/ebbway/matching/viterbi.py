@@ -9,7 +9,7 @@ import numpy as np
 
 from ebbway.kernel import kernel, rare_step, step
 from ebbway.matching.lattice import NONE, Lattice, Streets, column_of
-from ebbway.matching.records import Records
+from ebbway.matching.records import Record, Records
 from ebbway.matching.transitions import MOST_SKIPPED, RADIUS_M, connect
 from ebbway.network.geodesy import bearing_deg, distance_m, offset_m
 from ebbway.network.snapping import roads_near
@@ -75,7 +75,7 @@ def _is_gap(fixes: Records, a: int, b: int) -> bool:
 
 
 @step
-def _add_candidates(streets: Streets, lattice: Lattice, fix: Records, column: int) -> None:
+def _add_candidates(streets: Streets, lattice: Lattice, fix: Record, column: int) -> None:
     nearby, shapes = lattice.nearby, streets.shapes
     count = roads_near(streets.grid, shapes, fix["lon"], fix["lat"], RADIUS_M, nearby)
     lattice.first_candidate[column + 1] = lattice.first_candidate[column] + count
