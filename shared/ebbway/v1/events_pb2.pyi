@@ -97,7 +97,7 @@ class SpeedEntry(_message.Message):
     def __init__(self, id: _Optional[str] = ..., speeds: _Optional[_Iterable[_Union[SegmentSpeed, _Mapping]]] = ..., start: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., expiry: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., comment: _Optional[str] = ...) -> None: ...
 
 class Artifact(_message.Message):
-    __slots__ = ("name", "kind", "fingerprint", "sha256", "size_bytes", "created")
+    __slots__ = ("name", "kind", "fingerprint", "version")
     class Kind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
         __slots__ = ()
         KIND_UNSPECIFIED: _ClassVar[Artifact.Kind]
@@ -109,19 +109,15 @@ class Artifact(_message.Message):
     NAME_FIELD_NUMBER: _ClassVar[int]
     KIND_FIELD_NUMBER: _ClassVar[int]
     FINGERPRINT_FIELD_NUMBER: _ClassVar[int]
-    SHA256_FIELD_NUMBER: _ClassVar[int]
-    SIZE_BYTES_FIELD_NUMBER: _ClassVar[int]
-    CREATED_FIELD_NUMBER: _ClassVar[int]
+    VERSION_FIELD_NUMBER: _ClassVar[int]
     name: str
     kind: Artifact.Kind
     fingerprint: str
-    sha256: str
-    size_bytes: int
-    created: _timestamp_pb2.Timestamp
-    def __init__(self, name: _Optional[str] = ..., kind: _Optional[_Union[Artifact.Kind, str]] = ..., fingerprint: _Optional[str] = ..., sha256: _Optional[str] = ..., size_bytes: _Optional[int] = ..., created: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
+    version: str
+    def __init__(self, name: _Optional[str] = ..., kind: _Optional[_Union[Artifact.Kind, str]] = ..., fingerprint: _Optional[str] = ..., version: _Optional[str] = ...) -> None: ...
 
 class Incident(_message.Message):
-    __slots__ = ("id", "start", "end", "lon", "lat", "from_node", "to_node", "speed_kmh", "typical_speed_kmh", "road_name")
+    __slots__ = ("id", "start", "end", "lon", "lat", "from_node", "to_node", "speed_kmh", "typical_speed_kmh", "road_name", "length_m", "lost_s")
     ID_FIELD_NUMBER: _ClassVar[int]
     START_FIELD_NUMBER: _ClassVar[int]
     END_FIELD_NUMBER: _ClassVar[int]
@@ -132,6 +128,8 @@ class Incident(_message.Message):
     SPEED_KMH_FIELD_NUMBER: _ClassVar[int]
     TYPICAL_SPEED_KMH_FIELD_NUMBER: _ClassVar[int]
     ROAD_NAME_FIELD_NUMBER: _ClassVar[int]
+    LENGTH_M_FIELD_NUMBER: _ClassVar[int]
+    LOST_S_FIELD_NUMBER: _ClassVar[int]
     id: str
     start: _timestamp_pb2.Timestamp
     end: _timestamp_pb2.Timestamp
@@ -142,7 +140,9 @@ class Incident(_message.Message):
     speed_kmh: float
     typical_speed_kmh: float
     road_name: str
-    def __init__(self, id: _Optional[str] = ..., start: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., end: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., lon: _Optional[float] = ..., lat: _Optional[float] = ..., from_node: _Optional[_Iterable[int]] = ..., to_node: _Optional[_Iterable[int]] = ..., speed_kmh: _Optional[float] = ..., typical_speed_kmh: _Optional[float] = ..., road_name: _Optional[str] = ...) -> None: ...
+    length_m: float
+    lost_s: float
+    def __init__(self, id: _Optional[str] = ..., start: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., end: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., lon: _Optional[float] = ..., lat: _Optional[float] = ..., from_node: _Optional[_Iterable[int]] = ..., to_node: _Optional[_Iterable[int]] = ..., speed_kmh: _Optional[float] = ..., typical_speed_kmh: _Optional[float] = ..., road_name: _Optional[str] = ..., length_m: _Optional[float] = ..., lost_s: _Optional[float] = ...) -> None: ...
 
 class DeadLetter(_message.Message):
     __slots__ = ("reason", "topic", "partition", "offset", "value")

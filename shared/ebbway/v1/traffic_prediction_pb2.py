@@ -22,20 +22,52 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from ebbway.v1 import common_pb2 as ebbway_dot_v1_dot_common__pb2
 from ebbway.v1 import events_pb2 as ebbway_dot_v1_dot_events__pb2
+from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\"ebbway/v1/traffic_prediction.proto\x12\tebbway.v1\x1a\x16\x65\x62\x62way/v1/events.proto\"K\n\x13IngestProbesRequest\x12&\n\x07\x62\x61tches\x18\x01 \x03(\x0b\x32\x15.ebbway.v1.ProbeBatch\x12\x0c\n\x04wait\x18\x02 \x01(\x08\"P\n\x14IngestProbesResponse\x12\x10\n\x08\x61\x63\x63\x65pted\x18\x01 \x01(\x03\x12\x0f\n\x07refused\x18\x02 \x01(\x03\x12\x15\n\rfirst_refusal\x18\x03 \x01(\t2f\n\x11TrafficPrediction\x12Q\n\x0cIngestProbes\x12\x1e.ebbway.v1.IngestProbesRequest\x1a\x1f.ebbway.v1.IngestProbesResponse(\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\"ebbway/v1/traffic_prediction.proto\x12\tebbway.v1\x1a\x16\x65\x62\x62way/v1/common.proto\x1a\x16\x65\x62\x62way/v1/events.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"K\n\x13IngestProbesRequest\x12&\n\x07\x62\x61tches\x18\x01 \x03(\x0b\x32\x15.ebbway.v1.ProbeBatch\x12\x0c\n\x04wait\x18\x02 \x01(\x08\"P\n\x14IngestProbesResponse\x12\x10\n\x08\x61\x63\x63\x65pted\x18\x01 \x01(\x03\x12\x0f\n\x07refused\x18\x02 \x01(\x03\x12\x15\n\rfirst_refusal\x18\x03 \x01(\t\"\x95\x01\n\rObservedSpeed\x12\x11\n\tfrom_node\x18\x01 \x01(\x03\x12\x0f\n\x07to_node\x18\x02 \x01(\x03\x12(\n\x04time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x16\n\tspeed_kmh\x18\x04 \x01(\x02H\x00\x88\x01\x01\x12\x10\n\x08vehicles\x18\x05 \x01(\rB\x0c\n\n_speed_kmh\"M\n\x13IngestSpeedsRequest\x12(\n\x06speeds\x18\x01 \x03(\x0b\x32\x18.ebbway.v1.ObservedSpeed\x12\x0c\n\x04wait\x18\x02 \x01(\x08\"P\n\x14IngestSpeedsResponse\x12\x10\n\x08\x61\x63\x63\x65pted\x18\x01 \x01(\x03\x12\x0f\n\x07refused\x18\x02 \x01(\x03\x12\x15\n\rfirst_refusal\x18\x03 \x01(\t\"2\n\x11MatchTraceRequest\x12\x1d\n\x05\x66ixes\x18\x01 \x03(\x0b\x32\x0e.ebbway.v1.Fix\"g\n\x08Matching\x12\r\n\x05nodes\x18\x01 \x03(\x03\x12\x10\n\x08geometry\x18\x02 \x03(\x01\x12\x12\n\ndistance_m\x18\x03 \x01(\x01\x12\x12\n\nduration_s\x18\x04 \x01(\x01\x12\x12\n\nconfidence\x18\x05 \x01(\x01\"\x82\x01\n\nMatchedFix\x12\x15\n\x08matching\x18\x01 \x01(\x05H\x00\x88\x01\x01\x12\x0b\n\x03lon\x18\x02 \x01(\x01\x12\x0b\n\x03lat\x18\x03 \x01(\x01\x12\x12\n\ndistance_m\x18\x04 \x01(\x01\x12\x0f\n\x07\x61long_m\x18\x05 \x01(\x01\x12\x11\n\troad_name\x18\x06 \x01(\tB\x0b\n\t_matching\"v\n\x12MatchTraceResponse\x12&\n\tmatchings\x18\x01 \x03(\x0b\x32\x13.ebbway.v1.Matching\x12$\n\x05\x66ixes\x18\x02 \x03(\x0b\x32\x15.ebbway.v1.MatchedFix\x12\x12\n\nconfidence\x18\x03 \x01(\x01\"?\n\x03\x42ox\x12\x0c\n\x04west\x18\x01 \x01(\x01\x12\r\n\x05south\x18\x02 \x01(\x01\x12\x0c\n\x04\x65\x61st\x18\x03 \x01(\x01\x12\r\n\x05north\x18\x04 \x01(\x01\".\n\x08NodePair\x12\x11\n\tfrom_node\x18\x01 \x01(\x03\x12\x0f\n\x07to_node\x18\x02 \x01(\x03\"V\n\x12GetForecastRequest\x12\"\n\x05roads\x18\x01 \x03(\x0b\x32\x13.ebbway.v1.NodePair\x12\x1c\n\x04\x61rea\x18\x02 \x01(\x0b\x32\x0e.ebbway.v1.Box\"\x8d\x01\n\x0cRoadForecast\x12\x11\n\tfrom_node\x18\x01 \x01(\x03\x12\x0f\n\x07to_node\x18\x02 \x01(\x03\x12\x11\n\tspeed_kmh\x18\x03 \x03(\x02\x12\x0f\n\x07low_kmh\x18\x04 \x03(\x02\x12\x10\n\x08high_kmh\x18\x05 \x03(\x02\x12\x13\n\x0btypical_kmh\x18\x06 \x03(\x02\x12\x0e\n\x06probes\x18\x07 \x01(\x02\"h\n\x13GetForecastResponse\x12)\n\x05times\x18\x01 \x03(\x0b\x32\x1a.google.protobuf.Timestamp\x12&\n\x05roads\x18\x02 \x03(\x0b\x32\x17.ebbway.v1.RoadForecast\"+\n\x16StreamIncidentsRequest\x12\x11\n\topen_only\x18\x01 \x01(\x08\"$\n\x14\x46\x65tchArtifactRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"9\n\x15\x46\x65tchArtifactResponse\x12\x0f\n\x07version\x18\x01 \x01(\t\x12\x0f\n\x07\x63ontent\x18\x02 \x01(\x0c\x32\xf7\x03\n\x11TrafficPrediction\x12Q\n\x0cIngestProbes\x12\x1e.ebbway.v1.IngestProbesRequest\x1a\x1f.ebbway.v1.IngestProbesResponse(\x01\x12Q\n\x0cIngestSpeeds\x12\x1e.ebbway.v1.IngestSpeedsRequest\x1a\x1f.ebbway.v1.IngestSpeedsResponse(\x01\x12I\n\nMatchTrace\x12\x1c.ebbway.v1.MatchTraceRequest\x1a\x1d.ebbway.v1.MatchTraceResponse\x12N\n\x0bGetForecast\x12\x1d.ebbway.v1.GetForecastRequest\x1a\x1e.ebbway.v1.GetForecastResponse0\x01\x12K\n\x0fStreamIncidents\x12!.ebbway.v1.StreamIncidentsRequest\x1a\x13.ebbway.v1.Incident0\x01\x12T\n\rFetchArtifact\x12\x1f.ebbway.v1.FetchArtifactRequest\x1a .ebbway.v1.FetchArtifactResponse0\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'ebbway.v1.traffic_prediction_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_INGESTPROBESREQUEST']._serialized_start=73
-  _globals['_INGESTPROBESREQUEST']._serialized_end=148
-  _globals['_INGESTPROBESRESPONSE']._serialized_start=150
-  _globals['_INGESTPROBESRESPONSE']._serialized_end=230
-  _globals['_TRAFFICPREDICTION']._serialized_start=232
-  _globals['_TRAFFICPREDICTION']._serialized_end=334
+  _globals['_INGESTPROBESREQUEST']._serialized_start=130
+  _globals['_INGESTPROBESREQUEST']._serialized_end=205
+  _globals['_INGESTPROBESRESPONSE']._serialized_start=207
+  _globals['_INGESTPROBESRESPONSE']._serialized_end=287
+  _globals['_OBSERVEDSPEED']._serialized_start=290
+  _globals['_OBSERVEDSPEED']._serialized_end=439
+  _globals['_INGESTSPEEDSREQUEST']._serialized_start=441
+  _globals['_INGESTSPEEDSREQUEST']._serialized_end=518
+  _globals['_INGESTSPEEDSRESPONSE']._serialized_start=520
+  _globals['_INGESTSPEEDSRESPONSE']._serialized_end=600
+  _globals['_MATCHTRACEREQUEST']._serialized_start=602
+  _globals['_MATCHTRACEREQUEST']._serialized_end=652
+  _globals['_MATCHING']._serialized_start=654
+  _globals['_MATCHING']._serialized_end=757
+  _globals['_MATCHEDFIX']._serialized_start=760
+  _globals['_MATCHEDFIX']._serialized_end=890
+  _globals['_MATCHTRACERESPONSE']._serialized_start=892
+  _globals['_MATCHTRACERESPONSE']._serialized_end=1010
+  _globals['_BOX']._serialized_start=1012
+  _globals['_BOX']._serialized_end=1075
+  _globals['_NODEPAIR']._serialized_start=1077
+  _globals['_NODEPAIR']._serialized_end=1123
+  _globals['_GETFORECASTREQUEST']._serialized_start=1125
+  _globals['_GETFORECASTREQUEST']._serialized_end=1211
+  _globals['_ROADFORECAST']._serialized_start=1214
+  _globals['_ROADFORECAST']._serialized_end=1355
+  _globals['_GETFORECASTRESPONSE']._serialized_start=1357
+  _globals['_GETFORECASTRESPONSE']._serialized_end=1461
+  _globals['_STREAMINCIDENTSREQUEST']._serialized_start=1463
+  _globals['_STREAMINCIDENTSREQUEST']._serialized_end=1506
+  _globals['_FETCHARTIFACTREQUEST']._serialized_start=1508
+  _globals['_FETCHARTIFACTREQUEST']._serialized_end=1544
+  _globals['_FETCHARTIFACTRESPONSE']._serialized_start=1546
+  _globals['_FETCHARTIFACTRESPONSE']._serialized_end=1603
+  _globals['_TRAFFICPREDICTION']._serialized_start=1606
+  _globals['_TRAFFICPREDICTION']._serialized_end=2109
 # @@protoc_insertion_point(module_scope)

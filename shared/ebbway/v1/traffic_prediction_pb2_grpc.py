@@ -3,6 +3,7 @@
 import grpc
 import warnings
 
+from ebbway.v1 import events_pb2 as ebbway_dot_v1_dot_events__pb2
 from ebbway.v1 import traffic_prediction_pb2 as ebbway_dot_v1_dot_traffic__prediction__pb2
 
 GRPC_GENERATED_VERSION = '1.86.0'
@@ -40,6 +41,31 @@ class TrafficPredictionStub:
                 request_serializer=ebbway_dot_v1_dot_traffic__prediction__pb2.IngestProbesRequest.SerializeToString,
                 response_deserializer=ebbway_dot_v1_dot_traffic__prediction__pb2.IngestProbesResponse.FromString,
                 _registered_method=True)
+        self.IngestSpeeds = channel.stream_unary(
+                '/ebbway.v1.TrafficPrediction/IngestSpeeds',
+                request_serializer=ebbway_dot_v1_dot_traffic__prediction__pb2.IngestSpeedsRequest.SerializeToString,
+                response_deserializer=ebbway_dot_v1_dot_traffic__prediction__pb2.IngestSpeedsResponse.FromString,
+                _registered_method=True)
+        self.MatchTrace = channel.unary_unary(
+                '/ebbway.v1.TrafficPrediction/MatchTrace',
+                request_serializer=ebbway_dot_v1_dot_traffic__prediction__pb2.MatchTraceRequest.SerializeToString,
+                response_deserializer=ebbway_dot_v1_dot_traffic__prediction__pb2.MatchTraceResponse.FromString,
+                _registered_method=True)
+        self.GetForecast = channel.unary_stream(
+                '/ebbway.v1.TrafficPrediction/GetForecast',
+                request_serializer=ebbway_dot_v1_dot_traffic__prediction__pb2.GetForecastRequest.SerializeToString,
+                response_deserializer=ebbway_dot_v1_dot_traffic__prediction__pb2.GetForecastResponse.FromString,
+                _registered_method=True)
+        self.StreamIncidents = channel.unary_stream(
+                '/ebbway.v1.TrafficPrediction/StreamIncidents',
+                request_serializer=ebbway_dot_v1_dot_traffic__prediction__pb2.StreamIncidentsRequest.SerializeToString,
+                response_deserializer=ebbway_dot_v1_dot_events__pb2.Incident.FromString,
+                _registered_method=True)
+        self.FetchArtifact = channel.unary_stream(
+                '/ebbway.v1.TrafficPrediction/FetchArtifact',
+                request_serializer=ebbway_dot_v1_dot_traffic__prediction__pb2.FetchArtifactRequest.SerializeToString,
+                response_deserializer=ebbway_dot_v1_dot_traffic__prediction__pb2.FetchArtifactResponse.FromString,
+                _registered_method=True)
 
 
 class TrafficPredictionServicer:
@@ -53,6 +79,41 @@ class TrafficPredictionServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def IngestSpeeds(self, request_iterator, context):
+        """The same for speeds from detectors, or from another matcher.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def MatchTrace(self, request, context):
+        """Put one trace on the roads. It does not change the traffic.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetForecast(self, request, context):
+        """The speeds of the next hour, in one or more parts.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def StreamIncidents(self, request, context):
+        """The incidents that are open, and then each start, change and end as it happens.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def FetchArtifact(self, request, context):
+        """For the other services: the bytes of what a notice on `ebbway.artifacts` names.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_TrafficPredictionServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -60,6 +121,31 @@ def add_TrafficPredictionServicer_to_server(servicer, server):
                     servicer.IngestProbes,
                     request_deserializer=ebbway_dot_v1_dot_traffic__prediction__pb2.IngestProbesRequest.FromString,
                     response_serializer=ebbway_dot_v1_dot_traffic__prediction__pb2.IngestProbesResponse.SerializeToString,
+            ),
+            'IngestSpeeds': grpc.stream_unary_rpc_method_handler(
+                    servicer.IngestSpeeds,
+                    request_deserializer=ebbway_dot_v1_dot_traffic__prediction__pb2.IngestSpeedsRequest.FromString,
+                    response_serializer=ebbway_dot_v1_dot_traffic__prediction__pb2.IngestSpeedsResponse.SerializeToString,
+            ),
+            'MatchTrace': grpc.unary_unary_rpc_method_handler(
+                    servicer.MatchTrace,
+                    request_deserializer=ebbway_dot_v1_dot_traffic__prediction__pb2.MatchTraceRequest.FromString,
+                    response_serializer=ebbway_dot_v1_dot_traffic__prediction__pb2.MatchTraceResponse.SerializeToString,
+            ),
+            'GetForecast': grpc.unary_stream_rpc_method_handler(
+                    servicer.GetForecast,
+                    request_deserializer=ebbway_dot_v1_dot_traffic__prediction__pb2.GetForecastRequest.FromString,
+                    response_serializer=ebbway_dot_v1_dot_traffic__prediction__pb2.GetForecastResponse.SerializeToString,
+            ),
+            'StreamIncidents': grpc.unary_stream_rpc_method_handler(
+                    servicer.StreamIncidents,
+                    request_deserializer=ebbway_dot_v1_dot_traffic__prediction__pb2.StreamIncidentsRequest.FromString,
+                    response_serializer=ebbway_dot_v1_dot_events__pb2.Incident.SerializeToString,
+            ),
+            'FetchArtifact': grpc.unary_stream_rpc_method_handler(
+                    servicer.FetchArtifact,
+                    request_deserializer=ebbway_dot_v1_dot_traffic__prediction__pb2.FetchArtifactRequest.FromString,
+                    response_serializer=ebbway_dot_v1_dot_traffic__prediction__pb2.FetchArtifactResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -90,6 +176,141 @@ class TrafficPrediction:
             '/ebbway.v1.TrafficPrediction/IngestProbes',
             ebbway_dot_v1_dot_traffic__prediction__pb2.IngestProbesRequest.SerializeToString,
             ebbway_dot_v1_dot_traffic__prediction__pb2.IngestProbesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def IngestSpeeds(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_unary(
+            request_iterator,
+            target,
+            '/ebbway.v1.TrafficPrediction/IngestSpeeds',
+            ebbway_dot_v1_dot_traffic__prediction__pb2.IngestSpeedsRequest.SerializeToString,
+            ebbway_dot_v1_dot_traffic__prediction__pb2.IngestSpeedsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def MatchTrace(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/ebbway.v1.TrafficPrediction/MatchTrace',
+            ebbway_dot_v1_dot_traffic__prediction__pb2.MatchTraceRequest.SerializeToString,
+            ebbway_dot_v1_dot_traffic__prediction__pb2.MatchTraceResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetForecast(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/ebbway.v1.TrafficPrediction/GetForecast',
+            ebbway_dot_v1_dot_traffic__prediction__pb2.GetForecastRequest.SerializeToString,
+            ebbway_dot_v1_dot_traffic__prediction__pb2.GetForecastResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def StreamIncidents(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/ebbway.v1.TrafficPrediction/StreamIncidents',
+            ebbway_dot_v1_dot_traffic__prediction__pb2.StreamIncidentsRequest.SerializeToString,
+            ebbway_dot_v1_dot_events__pb2.Incident.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def FetchArtifact(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/ebbway.v1.TrafficPrediction/FetchArtifact',
+            ebbway_dot_v1_dot_traffic__prediction__pb2.FetchArtifactRequest.SerializeToString,
+            ebbway_dot_v1_dot_traffic__prediction__pb2.FetchArtifactResponse.FromString,
             options,
             channel_credentials,
             insecure,
