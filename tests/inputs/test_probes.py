@@ -81,6 +81,12 @@ def test_unusable_files(text, message):
         read(text)
 
 
+def test_a_file_without_vehicles_is_one_vehicle_unless_a_column_might_name_them():
+    assert read("time,lat,lon,Altitude\n1797837300,52.5,13.4,30").vehicles == ["probes"]
+    with pytest.raises(InvalidInput, match='rename "Fahrzeug"'):
+        read("time,lat,lon,Fahrzeug\n1797837300,52.5,13.4,B-1")
+
+
 def test_one_fix():
     assert parse_fix(json.dumps(FIXES[0]).encode(), BERLIN) == ("7", 1797837300, 13.4, 52.5, 36, 90)
     for wrong in ({"lon": True}, {"lat": 91}, {"lat": 10**400}, {"vehicle": ["a"]}, {"time": {}}, {"time": None}):

@@ -71,6 +71,13 @@ def test_typical_lines_of_another_length_or_with_a_standstill_are_skipped():
     ]
 
 
+def test_a_file_of_the_wrong_kind_is_refused():
+    with pytest.raises(InvalidInput, match="live speeds have one"):
+        live(f"1,2,{DAY}")
+    with pytest.raises(InvalidInput, match="no column named speed_kmh"):
+        live("from_node,to_node\n1,2")
+
+
 def test_the_number_of_slots_gives_the_period():
     assert typical("1,2" + ",50" * 672).period_s == 7 * 86_400
     with pytest.raises(InvalidInput, match="has 25 speeds a line"):

@@ -73,6 +73,28 @@ def test_every_form_reads_like_the_clean_file(form):
     assert result(FORMS[form]) == EXPECTED
 
 
+@pytest.mark.parametrize(
+    ("code_page", "name"),
+    [
+        ("cp1252", "Straße des 17. Juni, Cœur, £5, 3 m³"),
+        ("cp1250", "Łódź, ulica Długa"),
+        ("cp1251", "Москва, улица Тверская"),
+        ("cp932", "東京都のみなとみらいセンター"),
+        ("gbk", "北京市朝阳区建国路的一个大门"),
+        ("cp949", "서울특별시 강남구 테헤란로"),
+    ],
+)
+def test_a_code_page_is_guessed_aloud(code_page, name, caplog):
+    assert table(f'name\n"{name}"'.encode(code_page), [Column("name")]).texts("name") == [name]
+    assert "EBBWAY_ENCODING" in caplog.text
+
+
+def test_a_code_page_can_be_named_and_one_stray_byte_does_not_spoil_utf8(monkeypatch):
+    assert result(CLEAN.encode().replace("ü".encode(), b"\xfc")) == EXPECTED
+    monkeypatch.setenv("EBBWAY_ENCODING", "cp1253")
+    assert table(("name\n" + "Αθήνα").encode("cp1253"), [Column("name")]).texts("name") == ["Αθήνα"]
+
+
 def test_bad_cells_reject_their_rows_by_line_number():
     read = table('id,name,lon,lat\n1,"two\nlines",1,2\n\n2,"stray,1,2\n3,c,nan,2\n4,d,1,2\n5,e,1e999,2\n6,f,181,2\n')
     places_of(read)

@@ -90,7 +90,9 @@ def network_of_arcs(
         lon, lat = _located(node_id, coordinates, name)
         length_m = distance_m(lon[tail], lat[tail], lon[head], lat[head])
     offsets_m = np.c_[np.zeros(count), np.maximum(length_m, SHORTEST_SEGMENT_M)].ravel()
-    lines = Shapes(np.arange(0, 2 * count + 1, 2, np.int32), point_node.astype(np.int32), offsets_m, node_id, lon, lat)
+    lines = Shapes(
+        np.arange(0, 2 * count + 1, 2, dtype=np.int32), point_node.astype(np.int32), offsets_m, node_id, lon, lat
+    )
     source, onto = meetings(lines, name)
     turns = DraftTurns(source, onto, np.zeros(len(source), np.float32), np.full(len(source), NO_BAN, np.int16))
     no_ban, no_limit, nothing = np.full(count, NO_BAN), np.full(count, np.inf), np.zeros(count, np.int32)

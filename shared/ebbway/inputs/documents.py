@@ -18,8 +18,8 @@ _LONE_SURROGATE = re.compile("[\ud800-\udfff]")
 _BLOCK = 1 << 20
 
 
-def read_json(source: Source, encoding: str | None = None) -> Any:
-    return parse_json(read_text(source, limits.JSON_BYTES, encoding), name_of(source))
+def read_json(source: Source) -> Any:
+    return parse_json(read_text(source, limits.JSON_BYTES), name_of(source))
 
 
 def parse_json(content: str | bytes, name: str) -> Any:

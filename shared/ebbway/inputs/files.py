@@ -14,8 +14,10 @@ from typing import NamedTuple
 
 from ebbway.errors import InvalidInput
 from ebbway.inputs import limits
+from ebbway.inputs.code_pages import decoded_without_a_mark
 
 _BLOCK_BYTES = 4 * limits.MIB
+_CONTROL = re.compile(rb"[\0-\x08\x0e-\x19]")
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -68,29 +70,27 @@ def first_bytes(source: Source) -> tuple[bytes, str]:
         return reader.read(1024), packing
 
 
-def read_text(source: Source, limit: limits.Limit = limits.FILE_BYTES, encoding: str | None = None) -> str:
+def read_text(source: Source, limit: limits.Limit = limits.FILE_BYTES) -> str:
     """Return a file's text, with "\\n" for every kind of line end."""
-    return decoded(read_bytes(source, limit), name_of(source), encoding)
+    return decoded(read_bytes(source, limit), name_of(source))
 
 
-def decoded(content: bytes, name: str, encoding: str | None = None) -> str:
-    """Decode by the byte-order mark, else as `encoding`, UTF-8 or, failing that, the western Windows code page."""
-    encoding = _marked_encoding(content) or encoding
+def decoded(content: bytes, name: str) -> str:
+    """Decode by the byte-order mark, else as UTF-8 or, failing that, a Windows code page."""
+    encoding = _marked_encoding(content)
+    if not encoding and 20 * len(_CONTROL.findall(start := content[:1024].rstrip(b"\0"))) > len(start) + 20:
+        raise InvalidInput(f"{name} is not a text file")
     try:
         text = content.decode(encoding or "utf-8")
-    except LookupError:
-        raise InvalidInput(f"{encoding!r} is not an encoding: try utf-8, cp1252 or cp1251") from None
     except UnicodeError:
         if encoding:
             raise InvalidInput(f"{name} is cut off, or is not {encoding} text") from None
-        text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
-    if "\0" in text[:4096].rstrip("\0"):
-        raise InvalidInput(f"{name} is not a text file")
+        text = decoded_without_a_mark(content, name)
     if "\r" in text:
-        text = re.sub(r"\r\r?\n?", lambda end: "\n\n" if end[0] == "\r\r" else "\n", text) if "\r\r" in text else text
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
+        # Python's csv module on Windows ends lines with two returns, unless it is told not to.
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     # Files that were joined have a mark at each joint, and DOS ends a file with Ctrl-Z.
-    return text.replace("\ufeff", "").rstrip("\x1a\0")
+    return text.replace("\ufeff", "").replace("\0", "").rstrip("\x1a")
 
 
 def _unpacking(stream: io.BufferedReader) -> tuple[io.BufferedIOBase, str]:

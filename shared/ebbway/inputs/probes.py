@@ -1,5 +1,6 @@
 """Files of GPS fixes: tables, JSON Lines, a JSON array, or GPX."""
 
+import re
 from dataclasses import dataclass
 from datetime import tzinfo
 from typing import Any
@@ -9,9 +10,9 @@ from numpy.typing import NDArray
 
 from ebbway.errors import InvalidInput
 from ebbway.inputs import limits
-from ebbway.inputs.columns import SPEED, TIME, Column, kmh_per_unit
+from ebbway.inputs.columns import SPEED, TIME, Column, kmh_per_unit, simplified
 from ebbway.inputs.documents import parse_json
-from ebbway.inputs.faults import Ambiguous, SkippedLine, nothing_usable
+from ebbway.inputs.faults import Ambiguous, SkippedLine, nothing_usable, shown
 from ebbway.inputs.files import Source, decoded, name_of, read_bytes
 from ebbway.inputs.fixes import FIX_COLUMNS, HEADING, NO_POSITION, VEHICLE, Fix, fix_of, keys_of_columns, vehicle_name
 from ebbway.inputs.gpx import track_points
@@ -20,6 +21,8 @@ from ebbway.inputs.tables import Table, table_of
 from ebbway.inputs.times import UNSETTLED, TimeStyle, instants_of, settled_by
 
 _DATE = Column("date", "day", required=False)
+_OF_ONE_RECEIVER = {"", "altitude", "alt", "elevation", "ele", "accuracy", "hdop", "satellites"}
+_REMARKS = re.compile(rb"(?m)^(#|//|```).*")
 _Objects = list[tuple[int, Any]]
 
 
@@ -43,13 +46,13 @@ class Probes:
 def read_probes(source: Source, zone: tzinfo, style: TimeStyle = UNSETTLED, *, swap_lon_lat: bool = False) -> Probes:
     """Read `vehicle,time,lon,lat[,speed_kmh,heading]`. Bad lines are skipped; a file with no good one is refused."""
     name, content = name_of(source), read_bytes(source)
-    start = content[:1024].translate(None, b"\0\xef\xbb\xbf\xfe\xff").lstrip()[:1]
+    start = _REMARKS.sub(b"", content[:1024].translate(None, b"\0\xef\xbb\xbf\xfe\xff")).lstrip()[:1]
     if start in (b"<", b"{", b"["):
         text = decoded(content, name)
         objects, skipped = (track_points(text, name), []) if start == b"<" else _json_objects(text, name)
         probes = _from_objects(objects, skipped, name, zone, style, swap_lon_lat)
     else:
-        table = table_of(content, name, (*FIX_COLUMNS, _DATE), header_optional=True)
+        table = table_of(content, name, (VEHICLE.optional(), *FIX_COLUMNS[1:], _DATE), header_optional=True)
         probes = _from_table(table, zone, style, swap_lon_lat)
     if not len(probes):
         raise nothing_usable(name, "usable fixes", probes.skipped)
@@ -62,7 +65,7 @@ def probes_of(fixes: list[Fix], skipped: list[SkippedLine] | None = None) -> Pro
 
 
 def _from_table(table: Table, zone: tzinfo, style: TimeStyle, swap_lon_lat: bool) -> Probes:
-    names = table.parsed(VEHICLE.name, vehicle_name)
+    names = _vehicle_names(table)
     times = table.texts(TIME.name)
     if table.header and _DATE.name in table:
         days = table.texts(_DATE.name)
@@ -85,6 +88,18 @@ def _from_table(table: Table, zone: tzinfo, style: TimeStyle, swap_lon_lat: bool
     )
 
 
+def _vehicle_names(table: Table) -> list[str | None]:
+    """A file without the column is one vehicle's, unless some other column might tell vehicles apart."""
+    if VEHICLE.name in table:
+        return table.parsed(VEHICLE.name, vehicle_name)
+    for index, heading in enumerate(table.header):
+        if index not in table.positions.values() and simplified(heading) not in _OF_ONE_RECEIVER:
+            raise Ambiguous(
+                f"{table.name} has no column named vehicle: rename {shown(heading)} if that is it, or add one"
+            )
+    return [table.name.partition(".")[0] or "vehicle"] * len(table)
+
+
 def _json_objects(text: str, name: str) -> tuple[_Objects, list[SkippedLine]]:
     """Number the objects by their lines, or by their places in an array."""
     if text.lstrip().startswith("["):
@@ -92,7 +107,7 @@ def _json_objects(text: str, name: str) -> tuple[_Objects, list[SkippedLine]]:
     limits.LINES.check(text.count("\n"), name)
     objects, skipped = [], []
     for line, content in enumerate(text.split("\n"), 1):
-        if content.strip():
+        if content.strip() and not content.startswith(("#", "//", "```")):
             try:
                 objects.append((line, parse_json(content.strip().removesuffix(","), "the line")))
             except InvalidInput as error:

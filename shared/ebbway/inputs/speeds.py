@@ -11,6 +11,7 @@ from ebbway.inputs.columns import FROM_NODE, SPEED, TO_NODE, kmh_per_unit
 from ebbway.inputs.faults import SkippedLine, nothing_usable, shown
 from ebbway.inputs.files import Source
 from ebbway.inputs.limits import FASTEST_KMH
+from ebbway.inputs.numbers import is_number
 from ebbway.inputs.tables import Table, read_table
 
 DAY_S = 86_400
@@ -33,6 +34,13 @@ class SpeedTable:
 def read_live_speeds(source: Source) -> SpeedTable:
     """Read `from_node,to_node,kmh`, where 0 closes the road. An empty file is one with no traffic to report."""
     table = read_table(source, (FROM_NODE, TO_NODE, SPEED), header_optional=True)
+    if (
+        len(table)
+        and not table.header
+        and len(table.cells(0)) - 2 in PERIOD_S_BY_SLOTS
+        and is_number(table.cells(0)[-1])
+    ):
+        raise InvalidInput(f"{table.name} has a day or a week of speeds on each line, where live speeds have one")
     return _speed_table(table, [table.positions[SPEED.name]], kmh_per_unit(table.heading(SPEED.name)), period_s=0)
 
 

@@ -187,28 +187,24 @@ class Table:
         return marks.pop() if len(marks) == 1 else "." if self._delimiter == "," and not marks else None
 
 
-def read_table(
-    source: Source, columns: Sequence[Column] = (), *, header_optional: bool = False, encoding: str | None = None
-) -> Table:
+def read_table(source: Source, columns: Sequence[Column] = (), *, header_optional: bool = False) -> Table:
     """Read a table whose header names `columns`, in any order and among any others, perhaps below a title.
 
     With `header_optional`, a file without a header has the columns in the order given. With no required column, the
     header is the first row that is about as wide as those below it, unless `header_optional` and it holds only numbers.
     """
     name = name_of(source)
-    return table_of(read_bytes(source), name, columns, header_optional=header_optional, encoding=encoding)
+    return table_of(read_bytes(source), name, columns, header_optional=header_optional)
 
 
-def table_of(
-    content: bytes, name: str, columns: Sequence[Column], *, header_optional: bool = False, encoding: str | None = None
-) -> Table:
+def table_of(content: bytes, name: str, columns: Sequence[Column], *, header_optional: bool = False) -> Table:
     """Do what `read_table` does, for a reader that has had to look at the content first."""
     if content.startswith(OLD_EXCEL_SIGNATURE):
         raise InvalidInput(f"{name} is an .xls or a locked workbook: save it as .xlsx or CSV, without a password")
     if content.startswith(ZIP_SIGNATURE):
         records = workbook_records(content, name)
     else:
-        records = split_records(decoded(content, name, encoding), name)
+        records = split_records(decoded(content, name), name)
     del content
     top = [_cells(records, row) for row in range(min(len(records.rows), _TITLE_ROWS))]
     required = [column.name for column in columns if column.required]
@@ -226,7 +222,11 @@ def table_of(
         if len(found) > len(best):
             best, best_row = found, row
     in_order = {column.name: index for index, column in enumerate(columns)}
-    if not header_optional or (len(best) > 1 and any(at != [in_order[column]] for column, at in best.items())):
+    # A header in words that we do not know is passed over, unless the names that we do know speak against the order.
+    in_doubt = len(best) > 1 and (
+        len(top[best_row]) < len(required) or any(at != [in_order[column]] for column, at in best.items())
+    )
+    if not header_optional or in_doubt:
         missing = " or ".join(column for column in required if column not in best)
         has = f"line {records.lines[best_row]} has {', '.join(map(shown, top[best_row][:12]))}"
         raise InvalidInput(f"{name} has no column named {missing}: {has}")

@@ -2,6 +2,7 @@
 
 import re
 import time
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
@@ -140,6 +141,10 @@ def _as_written(text: str, style: TimeStyle, today: date | None) -> datetime:
     spelled = _WEEKDAY.sub("", _tidied(text))
     if re.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d[0-2]\d[0-5]\d([0-5]\d)?", spelled):
         return datetime.fromisoformat(f"{spelled[:8]}T{spelled[8:]}")
+    if re.fullmatch(r"[345]\d{4}([.,]\d+)?", spelled):
+        raise InvalidInput(
+            f"{shown(text)} looks like a spreadsheet's count of days: format the column as a date and time"
+        )
     if _UNIX.fullmatch(spelled):
         return _from_unix(spelled)
     if found := _DATE.fullmatch(spelled):
@@ -229,7 +234,7 @@ def _localized(when: datetime, text: str, zone: tzinfo, style: TimeStyle) -> dat
 
 
 def _tidied(text: str) -> str:
-    return " ".join(text[:100].lower().replace("\u2212", "-").split()).lstrip("'")
+    return " ".join(unicodedata.normalize("NFKC", text[:100]).lower().replace("\u2212", "-").split()).lstrip("'")
 
 
 @cache
