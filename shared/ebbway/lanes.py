@@ -51,9 +51,8 @@ def _instruction(result: Any, *arguments: Any) -> Callable[[Callable[..., Any]],
             return context.get_dummy_value() if result == types.none else emitted
 
         def typed(*given: Any) -> Any:
-            return result(
-                *(actual if kind is None else kind for kind, actual in zip(arguments, given, strict=True))
-            ), generate
+            kinds = (actual if kind is None else kind for kind, actual in zip(arguments, given, strict=True))
+            return result(*kinds), generate
 
         by_count = (
             lambda typing, a: typed(a),

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ebbway.delay.functions import EVEN, Week, last_at_or_before, typical_piece
+from ebbway.delay.functions import CONSTANT, EVEN, Week, last_at_or_before, typical_piece
 from ebbway.delay.partial import WHOLE_ROAD, PartialDelays
 from ebbway.kernel import Float32Array, Float64Array, Int32Array, Int64Array, frozen, rare_step, step
 from ebbway.network.ragged import firsts
@@ -35,8 +35,9 @@ class Stretch(NamedTuple):
 class Instant(NamedTuple):
     live_s: float  # the delay on the segments that have a live speed
     live_slope: float
-    typical_s: float  # the typical delay on the other segments, before any FIFO repair
-    all_typical_s: float  # likewise on all segments
+    constant_s: float  # on the other segments whose typical delay never changes
+    varying_s: float  # on the rest, before any FIFO repair
+    all_typical_s: float  # on all segments, as if none had a live speed
     closed: bool
 
 
@@ -66,7 +67,7 @@ def instant(shapes: Shapes, week: Week, entries: Entries, stretch: Stretch, time
     road = stretch.road
     first, offsets_m = shapes.first_point[road], shapes.point_offset_m
     length_m = offsets_m[shapes.first_point[road + 1] - 1]
-    live_s = live_slope = typical_s = all_typical_s = 0.0
+    live_s = live_slope = constant_s = varying_s = all_typical_s = 0.0
     closed = False
     for point in range(int(stretch.start), int(np.ceil(stretch.end))):
         driven = min(stretch.end, point + 1.0) - max(stretch.start, point + 0.0)
@@ -78,13 +79,21 @@ def instant(shapes: Shapes, week: Week, entries: Entries, stretch: Stretch, time
         entry = _holding_entry(entries, stretch.slot, point - first, time_s)
         if entry < 0 or np.isinf(entries.delays_s[entries.first_delay[entry]]):
             closed |= entry >= 0
-            typical_s += usual_s
+            if week.axis[function] == CONSTANT:
+                constant_s += usual_s
+            else:
+                varying_s += usual_s
         else:
             delay_s, slope = _entry_piece(entries, entry, time_s)
             weight = share if entries.segment[entry] == WHOLE_ROAD else driven
             live_s += weight * delay_s
             live_slope += weight * slope
-    return Instant(live_s, live_slope, typical_s, all_typical_s, closed)
+    return Instant(live_s, live_slope, constant_s, varying_s, all_typical_s, closed)
+
+
+@step
+def total_s(now: Instant) -> float:
+    return now.live_s + now.constant_s + now.varying_s
 
 
 @step

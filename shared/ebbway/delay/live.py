@@ -127,7 +127,10 @@ def _merge_road(
         if index > 0:
             start_s, local_start_s = times.unix_s[changes[index - 1]], times.local_s[changes[index - 1]]
             now = instant(shapes, week, layer.entries, whole, start_s, local_start_s)
-            own = _Line(start_s, now.live_s, now.live_slope, now.typical_s / max(now.all_typical_s, 1e-9))
+            own = _Line(start_s, 0.0, 0.0, 1.0)
+            if now.live_s > 0:
+                share = now.varying_s / max(now.all_typical_s, 1e-9)
+                own = _Line(start_s, now.live_s + now.constant_s, now.live_slope, share)
             own_start_s = own.delay_s + own.typical_share * typical_piece(week, road, local_start_s)[0]
             closed, rise_s = now.closed, now.live_slope * (end_s - start_s)
             least_s = min(least_s, own.delay_s + min(rise_s, 0.0) + own.typical_share * week.least_s[road])

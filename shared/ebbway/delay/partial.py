@@ -6,6 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from ebbway.errors import InvalidInput
+from ebbway.inputs.times import EARLIEST_S, LATEST_S
 from ebbway.kernel import Float32Array, Float64Array, Int32Array
 
 WHOLE_ROAD = -1
@@ -33,8 +34,10 @@ class PartialDelays:
     observed_s: float  # Unix seconds: how recent the knowledge behind it is
 
     def __post_init__(self) -> None:
-        if len(self.times_s) < 2 or not np.isfinite(self.times_s).all() or (np.diff(self.times_s) <= 0).any():
+        if len(self.times_s) < 2 or not (np.diff(self.times_s) > 0).all():
             raise InvalidInput("live delays need two or more rising times: a start and an expiry")
+        if not EARLIEST_S <= self.start_s < self.expiry_s <= LATEST_S:
+            raise InvalidInput("live delays must lie between the years 1969 and 2199")
         if self.delays_s.shape != (len(self.roads), len(self.times_s)) or len(self.segments) != len(self.roads):
             raise InvalidInput("live delays need a segment for each road, and a delay for each road and time")
         closed = np.isinf(self.delays_s)

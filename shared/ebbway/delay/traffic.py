@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ebbway.delay.clock import LocalClock, local_s
-from ebbway.delay.entries import Entries, Stretch, instant, next_change_s
+from ebbway.delay.entries import Entries, Stretch, instant, next_change_s, total_s
 from ebbway.delay.functions import Week, last_at_or_before, typical_piece
 from ebbway.delay.live import NOT_LIVE, Live
 from ebbway.kernel import rare_step, step
@@ -76,7 +76,7 @@ def stretch_delay_s(
     piece = road_piece(traffic, road, time_s)
     part = instant(shapes, traffic.week, entries, stretch, time_s, local)
     total = instant(shapes, traffic.week, entries, whole, time_s, local)
-    delay_s = piece.delay_s * (part.live_s + part.typical_s) / max(total.live_s + total.typical_s, 1e-9)
+    delay_s = piece.delay_s * total_s(part) / max(total_s(total), 1e-9)
     moment_s = piece.closes_s
     while moment_s < time_s + delay_s:
         moment_s = max(moment_s, time_s)

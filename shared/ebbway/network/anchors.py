@@ -16,6 +16,7 @@ from ebbway.network.roads import Network, NodeUses, Shapes
 from ebbway.network.snapping import Nearby, RoadGrid, roads_near, room_for_nearby
 
 SNAP_RADIUS_M = 1000.0
+LARGEST_RADIUS_M = 100_000.0
 _FIRST_RADIUS_M = 20.0
 _ON_NODE_M = 0.02  # OpenStreetMap stores coordinates to about a centimetre
 _USUAL_ANCHORS = 16
@@ -36,6 +37,8 @@ class Snapper:
     def anchors(self, place: Place, radius_m: float = SNAP_RADIUS_M) -> Anchors:
         if isinstance(place, Node):
             return self._at_node(place.id)
+        if not 0 < radius_m <= LARGEST_RADIUS_M:
+            raise InvalidInput(f"a place can snap within up to {LARGEST_RADIUS_M:,.0f} m, not {radius_m} m")
         found = self._near(place[0], place[1], radius_m)
         if not len(found.road):
             raise self._too_far(place[0], place[1], radius_m)

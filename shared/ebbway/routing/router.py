@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ebbway.cancellation import stop_if_cancelled
 from ebbway.delay.partial import WHOLE_ROAD, PartialDelays, Source
 from ebbway.emissions.vehicles import DEFAULT_VEHICLE, Vehicle, vehicle_named
 from ebbway.errors import InvalidInput, NoRoute
@@ -75,6 +76,7 @@ class Router:
             anchors = [query.scratch.snapper.anchors(place, radius_m) for place in places]
             legs: list[Leg] = []
             for number in range(len(places) - 1):
+                stop_if_cancelled()
                 start, end = anchors[number : number + 2]
                 if legs:
                     start, time_s = onward_anchors(self.region.network, legs[-1].path, start), legs[-1].times_s.item(-1)

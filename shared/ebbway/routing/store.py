@@ -55,6 +55,7 @@ def write_folder(folder: Path, contents: Contents) -> None:
             files[name] = {"type": array.dtype.str, "shape": array.shape, "checksum": xxh3_64_hexdigest(values)}
         manifest = {"kind": _KIND, "format_version": FORMAT_VERSION, **contents.facts, "arrays": files}
         _write_file(draft / MANIFEST, json.dumps(manifest | {"checksum": _checksum(manifest)}, indent=1).encode())
+        _link_foreign_files(target, draft)
         _sync_folder(draft)
         _swap_in(draft, target)
         _sync_folder(target.parent)
@@ -125,6 +126,24 @@ def _damaged(folder: Path, file_name: str, fault: str) -> InvalidInput:
 
 def _checksum(manifest: dict[str, Any]) -> str:
     return xxh3_64_hexdigest(json.dumps(manifest, sort_keys=True).encode())
+
+
+def _link_foreign_files(old: Path, draft: Path) -> None:
+    """Whatever else was put in a region's folder is not ours to delete."""
+    for path in old.iterdir() if old.exists() else ():
+        if (draft / path.name).exists():
+            continue
+        if path.is_dir() and not path.is_symlink():
+            shutil.copytree(path, draft / path.name, symlinks=True, copy_function=_link_or_copy)
+        else:
+            _link_or_copy(path, draft / path.name)
+
+
+def _link_or_copy(source: str | Path, target: str | Path) -> None:
+    try:
+        os.link(source, target, follow_symlinks=False)
+    except OSError:
+        shutil.copy2(source, target, follow_symlinks=False)
 
 
 def _write_file(path: Path, content: Any) -> None:
