@@ -30,6 +30,7 @@ SHORT, LONG = "abmcd", "abefcd"
         ({"highway": "footway", "access": "yes"}, LONG),
         ({"highway": "pedestrian", "motor_vehicle": "yes"}, SHORT),
         ({"highway": "track"}, LONG),
+        ({"highway": "track", "access": "private", "motorcar": "yes"}, SHORT),
         ({"highway": "track", "access": "yes"}, SHORT),
         ({"highway": "service", "service": "emergency_access"}, LONG),
         ({"highway": "service", "area": "yes"}, LONG),

@@ -87,7 +87,7 @@ def test_side_streets_give_way_and_signals_delay_the_direction_that_they_face(dr
     driver = drive(cross(highway="primary"))
     assert driver.turn_s("wce") == 0 < driver.turn_s("ncs")
     sketch = Sketch("a b c").way("abc").node("b", highway="traffic_signals", traffic_signals__direction="forward")
-    assert [drive(sketch).turn_s(turn) for turn in ("abc", "cba", "aba")] == [8, 0, None]
+    assert [drive(sketch).turn_s(turn) for turn in ("abc", "cba", "aba")] == [3, 0, None]
 
 
 @pytest.mark.parametrize("name", ["monaco", "baltimore-via-way"])

@@ -36,23 +36,23 @@ def hours(*spans):
     ],
 )
 def test_speed_limits(shortcut, value, limit_kmh):
-    assert shortcut(highway="primary", maxspeed=value).speed_kmh("bm") == 0.85 * limit_kmh
+    assert shortcut(highway="primary", maxspeed=value).speed_kmh("bm") == 0.8 * limit_kmh
 
 
 @pytest.mark.parametrize("value", ["signals", "variable", "0", "-30", "5000", "999", "fast", "nan", "inf", "1e9", "٣٠"])
 def test_a_limit_that_is_not_fixed_or_is_nonsense_leaves_the_usual_speed(shortcut, value):
     driver = shortcut(highway="primary", maxspeed=value)
-    assert driver.speed_kmh("bm") == 58
+    assert driver.speed_kmh("bm") == 64
     assert (UNREAD_SPEED in driver.account) == (value not in ("signals", "variable"))
 
 
 def test_each_direction_has_its_own_limit(shortcut):
     driver = shortcut(highway="primary", maxspeed="60", maxspeed__backward="20")
-    assert (driver.speed_kmh("bm"), driver.speed_kmh("mb")) == (51, 17)
+    assert (driver.speed_kmh("bm"), driver.speed_kmh("mb")) == (48, 16)
 
 
 def test_a_zone_or_a_poor_surface_can_only_slow_a_road(shortcut):
-    assert shortcut(highway="primary", maxspeed__type="DE:urban").speed_kmh("bm") == 42.5
+    assert shortcut(highway="primary", maxspeed__type="DE:urban").speed_kmh("bm") == 40
     assert shortcut(source__maxspeed="DE:rural").speed_kmh("bm") == 25
     assert shortcut(highway="primary", maxspeed="90", surface="gravel").speed_kmh("bm") == 35
 

@@ -12,10 +12,10 @@ from ebbway.network.ragged import rows_of_items
 from ebbway.network.roads import NO_BAN, RAMP, RESTRICTED, ROUNDABOUT, RoadClass, Shapes
 
 _ANGLES_DEG = (20, 45, 90, 135, 180)
-_SLOWING_S = (0.0, 1.5, 4.0, 8.0, 20.0)
-_ACROSS_TRAFFIC_S = (0.0, 1.0, 3.0, 4.0, 4.0)
-_GIVING_WAY_S = 2.5  # to a road of a higher class, or to a roundabout
-_EQUAL_SIDE_STREETS_S = 1.0
+_SLOWING_S = (0.0, 0.5, 3.0, 7.0, 15.0)
+_ACROSS_TRAFFIC_S = (0.0, 1.5, 4.0, 4.0, 4.0)
+_GIVING_WAY_S = 1.0  # to a road of a higher class, or to a roundabout
+_EQUAL_SIDE_STREETS_S = 0.5
 DEAD_END_U_TURN_S = 25.0
 U_TURN_S = 60.0
 _BEARING_OVER_M = 10.0  # the last metre of a road is often drawn askew

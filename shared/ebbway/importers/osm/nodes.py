@@ -20,7 +20,8 @@ _PASSABLE_S = {
     "border_control": 60.0,
 }
 _OPENED_BARRIER_S = 30.0
-_SIGNALS_S, _CROSSING_SIGNALS_S, _STOP_S = 8.0, 3.0, 3.0
+# Low, since one intersection often has several signal nodes, and main roads have green waves.
+_SIGNALS_S, _CROSSING_SIGNALS_S, _STOP_S = 3.0, 1.5, 2.0
 
 
 class NodeUse(NamedTuple):

@@ -5,6 +5,7 @@ import re
 from ebbway.importers.osm.extract import Tags
 
 UNREAD_SPEED = "speed limits skipped: unreadable"
+SHARE_OF_LIMIT = 0.8  # what bends, crossings and other cars leave of it
 
 _KMH_PER_UNIT = {"": 1.0, "km/h": 1.0, "kmh": 1.0, "kph": 1.0, "kmph": 1.0, "mph": 1.609344, "knots": 1.852}
 _MPH = _KMH_PER_UNIT["mph"]
@@ -46,20 +47,20 @@ _SURFACE_KMH = {
 _SMOOTHNESS_KMH = {"bad": 40, "very_bad": 20, "horrible": 10, "very_horrible": 5}
 
 
-def free_flow_kmh(tags: Tags, direction: str, usual_kmh: float, share_of_limit: float, notes: set[str]) -> float:
+def free_flow_kmh(tags: Tags, direction: str, usual_kmh: float, notes: set[str]) -> float:
     """Return a share of the limit, or the usual speed of such a road without one, slowed by a poor surface."""
     speed_kmh = usual_kmh
     for key in (f"maxspeed:motorcar:{direction}", "maxspeed:motorcar", f"maxspeed:{direction}", "maxspeed"):
         if (value := tags.get(key, "").lower()) and value not in _NOT_FIXED:
             if limit_kmh := parse_limit_kmh(value):
-                speed_kmh = share_of_limit * limit_kmh
+                speed_kmh = SHARE_OF_LIMIT * limit_kmh
                 break
             notes.add(UNREAD_SPEED)
     else:
         # These tell the law, not what the road allows, so they can only slow it.
         for key in ("maxspeed:type", "source:maxspeed", "zone:maxspeed", "zone:traffic"):
             if key in tags and (limit_kmh := parse_limit_kmh(tags[key].lower())):
-                speed_kmh = min(speed_kmh, share_of_limit * limit_kmh)
+                speed_kmh = min(speed_kmh, SHARE_OF_LIMIT * limit_kmh)
     return min(
         speed_kmh,
         parse_limit_kmh(tags.get(f"maxspeed:advisory:{direction}") or tags.get("maxspeed:advisory", "")) or speed_kmh,

@@ -22,29 +22,28 @@ UNTIMED_FERRY = "ferries without a readable duration"
 class _Kind(NamedTuple):
     road_class: RoadClass
     usual_kmh: float  # without a speed limit
-    share_of_limit: float
 
 
 _ROADS = {
-    "motorway": _Kind(RoadClass.MOTORWAY, 100, 0.9),
-    "motorway_link": _Kind(RoadClass.MOTORWAY, 50, 0.8),
-    "trunk": _Kind(RoadClass.TRUNK, 80, 0.9),
-    "trunk_link": _Kind(RoadClass.TRUNK, 42, 0.8),
-    "primary": _Kind(RoadClass.PRIMARY, 58, 0.85),
-    "primary_link": _Kind(RoadClass.PRIMARY, 32, 0.8),
-    "secondary": _Kind(RoadClass.SECONDARY, 50, 0.85),
-    "secondary_link": _Kind(RoadClass.SECONDARY, 28, 0.8),
-    "tertiary": _Kind(RoadClass.TERTIARY, 40, 0.8),
-    "tertiary_link": _Kind(RoadClass.TERTIARY, 24, 0.8),
-    "unclassified": _Kind(RoadClass.UNCLASSIFIED, 28, 0.75),
-    "road": _Kind(RoadClass.UNCLASSIFIED, 20, 0.75),
-    "residential": _Kind(RoadClass.RESIDENTIAL, 25, 0.75),
-    "living_street": _Kind(RoadClass.LIVING_STREET, 10, 0.75),
-    "service": _Kind(RoadClass.SERVICE, 15, 0.6),
+    "motorway": _Kind(RoadClass.MOTORWAY, 92),
+    "motorway_link": _Kind(RoadClass.MOTORWAY, 45),
+    "trunk": _Kind(RoadClass.TRUNK, 82),
+    "trunk_link": _Kind(RoadClass.TRUNK, 40),
+    "primary": _Kind(RoadClass.PRIMARY, 64),
+    "primary_link": _Kind(RoadClass.PRIMARY, 32),
+    "secondary": _Kind(RoadClass.SECONDARY, 54),
+    "secondary_link": _Kind(RoadClass.SECONDARY, 26),
+    "tertiary": _Kind(RoadClass.TERTIARY, 40),
+    "tertiary_link": _Kind(RoadClass.TERTIARY, 22),
+    "unclassified": _Kind(RoadClass.UNCLASSIFIED, 26),
+    "road": _Kind(RoadClass.UNCLASSIFIED, 20),
+    "residential": _Kind(RoadClass.RESIDENTIAL, 25),
+    "living_street": _Kind(RoadClass.LIVING_STREET, 10),
+    "service": _Kind(RoadClass.SERVICE, 15),
 }
-_YARD = _Kind(RoadClass.SERVICE, 9, 0.5)
+_YARD = _Kind(RoadClass.SERVICE, 9)
 _YARD_SERVICES = frozenset({"parking_aisle", "parking", "driveway", "drive-through", "alley"})
-_CROSSINGS = {"ferry": _Kind(RoadClass.FERRY, 12, 0.8), "shuttle_train": _Kind(RoadClass.FERRY, 40, 0.8)}
+_CROSSINGS = {"ferry": _Kind(RoadClass.FERRY, 10), "shuttle_train": _Kind(RoadClass.FERRY, 30)}
 # Ways that are closed to cars unless one of these keys opens them: `access=yes` on a footway is about walkers.
 _OPENED_BY = {"track": CAR_KEYS, "pedestrian": CAR_KEYS[1:], "busway": CAR_KEYS[1:]}
 _OPENED_BY |= dict.fromkeys(("path", "footway", "cycleway", "bridleway"), CAR_KEYS[2:])
@@ -90,6 +89,8 @@ def way_use(tags: Tags, notes: set[str]) -> WayUse:
     open_by_default = highway in _ROADS or (crossing is not None and tags.get("ferry") in _ROADS)
     default = FREE if open_by_default and tags.get("service") != "emergency_access" else CLOSED
     keys = CAR_KEYS if highway in _ROADS or crossing else _OPENED_BY[highway]
+    if default == CLOSED and tags.get("access") == "private":  # that narrows who may use a way, and opens none
+        keys = tuple(key for key in keys if key != "access")
 
     own_notes: set[str] = set()
     directions: list[Carriageway | None] = []
@@ -129,7 +130,7 @@ def _closed_by_one_way(tags: Tags, notes: set[str]) -> tuple[Hours, Hours]:
 
 
 def _carriageway(tags: Tags, direction: str, kind: _Kind, passage: Passage, notes: set[str]) -> Carriageway:
-    speed_kmh = free_flow_kmh(tags, direction, kind.usual_kmh, kind.share_of_limit, notes)
+    speed_kmh = free_flow_kmh(tags, direction, kind.usual_kmh, notes)
     if tags.get("oneway") == "alternating":
         speed_kmh *= _ALTERNATING_SHARE
     toll = (
