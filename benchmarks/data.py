@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
 
 from ebbway import InvalidInput
 from ebbway.routing.build import build_region
@@ -53,13 +55,18 @@ def region_folder(name: str) -> Path:
 
 
 def trips(name: str, count: int = 1000) -> list[Trip]:
-    """Metro's own queries; on other maps, seeded pairs of nodes on connected roads, at any time of the day."""
+    """Metro's own queries; on other maps, seeded pairs of nodes in the main part, at any time of the day."""
     if name.startswith("metro"):
         rows = np.loadtxt(metro_files() / "queries.csv", delimiter=",", skiprows=1)[:count, 2:]
     else:
         region, rng = Region.open(region_folder(name)), np.random.default_rng(1)
         shapes = region.network.shapes
-        a, b = rng.choice(np.unique(shapes.point_node[region.grid.point]), (count, 2)).T
+        turns, roads = region.network.turns, region.network.road_count
+        part = connected_components(
+            csr_array((np.ones(len(turns.onto)), turns.onto, turns.first_turn), (roads, roads))
+        )[1]
+        main = part[region.grid.road] == np.bincount(part).argmax()
+        a, b = rng.choice(np.unique(shapes.point_node[region.grid.point[main]]), (count, 2)).T
         ends = [shapes.node_lon[a], shapes.node_lat[a], shapes.node_lon[b], shapes.node_lat[b]]
         rows = np.c_[*ends, rng.integers(86_400, size=count)]
     return [Trip((a, b), (c, d), MIDNIGHT + timedelta(seconds=second)) for a, b, c, d, second in rows.tolist()]
