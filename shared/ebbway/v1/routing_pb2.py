@@ -27,7 +27,7 @@ from ebbway.v1 import events_pb2 as ebbway_dot_v1_dot_events__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17\x65\x62\x62way/v1/routing.proto\x12\tebbway.v1\x1a\x16\x65\x62\x62way/v1/common.proto\x1a\x16\x65\x62\x62way/v1/events.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xc3\x01\n\x0cRouteRequest\x12 \n\x06origin\x18\x01 \x01(\x0b\x32\x10.ebbway.v1.Place\x12%\n\x0b\x64\x65stination\x18\x02 \x01(\x0b\x32\x10.ebbway.v1.Place\x12\x1d\n\x03via\x18\x03 \x03(\x0b\x32\x10.ebbway.v1.Place\x12*\n\x06\x64\x65part\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0e\n\x06method\x18\x05 \x01(\t\x12\x0f\n\x07vehicle\x18\x06 \x01(\t\"0\n\rRouteResponse\x12\x1f\n\x05route\x18\x01 \x01(\x0b\x32\x10.ebbway.v1.Route\"\xa5\x01\n\x10SetSpeedsRequest\x12\n\n\x02id\x18\x01 \x01(\t\x12\'\n\x06speeds\x18\x02 \x03(\x0b\x32\x17.ebbway.v1.SegmentSpeed\x12)\n\x05start\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x14\n\x07valid_s\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x0f\n\x07\x63omment\x18\x05 \x01(\tB\n\n\x08_valid_s\"\xbd\x01\n\x11SetSpeedsResponse\x12\n\n\x02id\x18\x01 \x01(\t\x12*\n\x06\x65xpiry\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0f\n\x07\x61pplied\x18\x03 \x01(\x05\x12\x35\n\x07skipped\x18\x04 \x03(\x0b\x32$.ebbway.v1.SetSpeedsResponse.Skipped\x1a(\n\x07Skipped\x12\r\n\x05index\x18\x01 \x01(\x05\x12\x0e\n\x06reason\x18\x02 \x01(\t\"\x13\n\x11ListSpeedsRequest\"\x1f\n\x11LiftSpeedsRequest\x12\n\n\x02id\x18\x01 \x01(\t\"\x14\n\x12LiftSpeedsResponse2\x9d\x02\n\x07Routing\x12:\n\x05Route\x12\x17.ebbway.v1.RouteRequest\x1a\x18.ebbway.v1.RouteResponse\x12\x46\n\tSetSpeeds\x12\x1b.ebbway.v1.SetSpeedsRequest\x1a\x1c.ebbway.v1.SetSpeedsResponse\x12\x43\n\nListSpeeds\x12\x1c.ebbway.v1.ListSpeedsRequest\x1a\x15.ebbway.v1.SpeedEntry0\x01\x12I\n\nLiftSpeeds\x12\x1c.ebbway.v1.LiftSpeedsRequest\x1a\x1d.ebbway.v1.LiftSpeedsResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17\x65\x62\x62way/v1/routing.proto\x12\tebbway.v1\x1a\x16\x65\x62\x62way/v1/common.proto\x1a\x16\x65\x62\x62way/v1/events.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xee\x03\n\x0cRouteRequest\x12 \n\x06origin\x18\x01 \x01(\x0b\x32\x10.ebbway.v1.Place\x12%\n\x0b\x64\x65stination\x18\x02 \x01(\x0b\x32\x10.ebbway.v1.Place\x12\x1d\n\x03via\x18\x03 \x03(\x0b\x32\x10.ebbway.v1.Place\x12*\n\x06\x64\x65part\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0e\n\x06method\x18\x05 \x01(\t\x12\x0f\n\x07vehicle\x18\x06 \x01(\t\x12*\n\x06\x61rrive\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0e\n\x06stop_s\x18\x08 \x03(\x01\x12\x11\n\tobjective\x18\t \x01(\t\x12\x1b\n\x0emax_extra_time\x18\n \x01(\x01H\x00\x88\x01\x01\x12\x11\n\x04load\x18\x0b \x01(\x01H\x01\x88\x01\x01\x12*\n\x0bown_vehicle\x18\x0c \x01(\x0b\x32\x15.ebbway.v1.OwnVehicle\x12\x14\n\x07heading\x18\r \x01(\x01H\x02\x88\x01\x01\x12\r\n\x05\x61void\x18\x0e \x03(\t\x12\x15\n\x08radius_m\x18\x0f \x01(\x01H\x03\x88\x01\x01\x12\r\n\x05steps\x18\x10 \x01(\x08\x42\x11\n\x0f_max_extra_timeB\x07\n\x05_loadB\n\n\x08_headingB\x0b\n\t_radius_m\"~\n\nOwnVehicle\x12\x12\n\nspeeds_kmh\x18\x01 \x03(\x01\x12\x14\n\x0c\x63o2_g_per_km\x18\x02 \x03(\x01\x12\x15\n\x08height_m\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x15\n\x08weight_t\x18\x04 \x01(\x01H\x01\x88\x01\x01\x42\x0b\n\t_height_mB\x0b\n\t_weight_t\"\x96\x02\n\rRouteResponse\x12\x1f\n\x05route\x18\x01 \x01(\x0b\x32\x10.ebbway.v1.Route\x12!\n\x07\x66\x61stest\x18\x02 \x01(\x0b\x32\x10.ebbway.v1.Route\x12*\n\x04legs\x18\x03 \x03(\x0b\x32\x1c.ebbway.v1.RouteResponse.Leg\x1a\x94\x01\n\x03Leg\x12*\n\x06\x64\x65part\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12*\n\x06\x61rrive\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x12\n\nduration_s\x18\x03 \x01(\x01\x12\x12\n\ndistance_m\x18\x04 \x01(\x01\x12\r\n\x05\x63o2_g\x18\x05 \x01(\x01\"\xbe\x02\n\rMatrixRequest\x12!\n\x07sources\x18\x01 \x03(\x0b\x32\x10.ebbway.v1.Place\x12!\n\x07targets\x18\x02 \x03(\x0b\x32\x10.ebbway.v1.Place\x12+\n\x07\x64\x65parts\x18\x03 \x03(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x11\n\tdistances\x18\x04 \x01(\x08\x12\x0b\n\x03\x63o2\x18\x05 \x01(\x08\x12\x0e\n\x06method\x18\x06 \x01(\t\x12\x0f\n\x07vehicle\x18\x07 \x01(\t\x12\x11\n\x04load\x18\x08 \x01(\x01H\x00\x88\x01\x01\x12*\n\x0bown_vehicle\x18\t \x01(\x0b\x32\x15.ebbway.v1.OwnVehicle\x12\r\n\x05\x61void\x18\n \x03(\t\x12\x15\n\x08radius_m\x18\x0b \x01(\x01H\x01\x88\x01\x01\x42\x07\n\x05_loadB\x0b\n\t_radius_m\"\xb4\x01\n\tMatrixRow\x12\x11\n\tdeparture\x18\x01 \x01(\x05\x12\x0e\n\x06source\x18\x02 \x01(\x05\x12\x13\n\x0b\x64urations_s\x18\x03 \x03(\x02\x12\x13\n\x0b\x64istances_m\x18\x04 \x03(\x02\x12\r\n\x05\x63o2_g\x18\x05 \x03(\x02\x12\x17\n\x0ftraffic_version\x18\x06 \x01(\x03\x12#\n\x07traffic\x18\x07 \x01(\x0e\x32\x12.ebbway.v1.Traffic\x12\r\n\x05notes\x18\x08 \x03(\t\"\xbf\x02\n\x0eProfileRequest\x12 \n\x06origin\x18\x01 \x01(\x0b\x32\x10.ebbway.v1.Place\x12%\n\x0b\x64\x65stination\x18\x02 \x01(\x0b\x32\x10.ebbway.v1.Place\x12)\n\x05start\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\'\n\x03\x65nd\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x14\n\x07\x65psilon\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x0f\n\x07vehicle\x18\x06 \x01(\t\x12*\n\x0bown_vehicle\x18\x07 \x01(\x0b\x32\x15.ebbway.v1.OwnVehicle\x12\r\n\x05\x61void\x18\x08 \x03(\t\x12\x15\n\x08radius_m\x18\t \x01(\x01H\x01\x88\x01\x01\x42\n\n\x08_epsilonB\x0b\n\t_radius_m\"\xb6\x01\n\x0fProfileResponse\x12)\n\x05start\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x11\n\toffsets_s\x18\x02 \x03(\x01\x12\x13\n\x0b\x64urations_s\x18\x03 \x03(\x01\x12\x1e\n\x04\x62\x65st\x18\x04 \x01(\x0b\x32\x10.ebbway.v1.Route\x12\x30\n\x0cpath_changes\x18\x05 \x03(\x0b\x32\x1a.google.protobuf.Timestamp\"\x8c\x02\n\x10IsochroneRequest\x12\x1f\n\x05place\x18\x01 \x01(\x0b\x32\x10.ebbway.v1.Place\x12*\n\x06\x64\x65part\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12*\n\x06\x61rrive\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0f\n\x07minutes\x18\x04 \x03(\x01\x12\x0f\n\x07vehicle\x18\x05 \x01(\t\x12*\n\x0bown_vehicle\x18\x06 \x01(\x0b\x32\x15.ebbway.v1.OwnVehicle\x12\r\n\x05\x61void\x18\x07 \x03(\t\x12\x15\n\x08radius_m\x18\x08 \x01(\x01H\x00\x88\x01\x01\x42\x0b\n\t_radius_m\"$\n\x11IsochroneResponse\x12\x0f\n\x07geojson\x18\x01 \x01(\t\"\xee\x01\n\x0f\x45stimateRequest\x12 \n\x06origin\x18\x01 \x01(\x0b\x32\x10.ebbway.v1.Place\x12%\n\x0b\x64\x65stination\x18\x02 \x01(\x0b\x32\x10.ebbway.v1.Place\x12*\n\x06\x64\x65part\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0e\n\x06\x62udget\x18\x04 \x01(\x05\x12\x0c\n\x04path\x18\x05 \x01(\x08\x12\x15\n\x08radius_m\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12\x16\n\tlandmarks\x18\x07 \x01(\x05H\x01\x88\x01\x01\x42\x0b\n\t_radius_mB\x0c\n\n_landmarks\"{\n\x10\x45stimateResponse\x12\x12\n\nduration_s\x18\x01 \x01(\x01\x12\r\n\x05\x65xact\x18\x02 \x01(\x08\x12#\n\x07traffic\x18\x03 \x01(\x0e\x32\x12.ebbway.v1.Traffic\x12\x1f\n\x05route\x18\x04 \x01(\x0b\x32\x10.ebbway.v1.Route\"\xa5\x01\n\x10SetSpeedsRequest\x12\n\n\x02id\x18\x01 \x01(\t\x12\'\n\x06speeds\x18\x02 \x03(\x0b\x32\x17.ebbway.v1.SegmentSpeed\x12)\n\x05start\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x14\n\x07valid_s\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x0f\n\x07\x63omment\x18\x05 \x01(\tB\n\n\x08_valid_s\"\xbd\x01\n\x11SetSpeedsResponse\x12\n\n\x02id\x18\x01 \x01(\t\x12*\n\x06\x65xpiry\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0f\n\x07\x61pplied\x18\x03 \x01(\x05\x12\x35\n\x07skipped\x18\x04 \x03(\x0b\x32$.ebbway.v1.SetSpeedsResponse.Skipped\x1a(\n\x07Skipped\x12\r\n\x05index\x18\x01 \x01(\x05\x12\x0e\n\x06reason\x18\x02 \x01(\t\"\x13\n\x11ListSpeedsRequest\"\x1f\n\x11LiftSpeedsRequest\x12\n\n\x02id\x18\x01 \x01(\t\"\x14\n\x12LiftSpeedsResponse2\xa8\x04\n\x07Routing\x12:\n\x05Route\x12\x17.ebbway.v1.RouteRequest\x1a\x18.ebbway.v1.RouteResponse\x12:\n\x06Matrix\x12\x18.ebbway.v1.MatrixRequest\x1a\x14.ebbway.v1.MatrixRow0\x01\x12@\n\x07Profile\x12\x19.ebbway.v1.ProfileRequest\x1a\x1a.ebbway.v1.ProfileResponse\x12\x46\n\tIsochrone\x12\x1b.ebbway.v1.IsochroneRequest\x1a\x1c.ebbway.v1.IsochroneResponse\x12\x43\n\x08\x45stimate\x12\x1a.ebbway.v1.EstimateRequest\x1a\x1b.ebbway.v1.EstimateResponse\x12\x46\n\tSetSpeeds\x12\x1b.ebbway.v1.SetSpeedsRequest\x1a\x1c.ebbway.v1.SetSpeedsResponse\x12\x43\n\nListSpeeds\x12\x1c.ebbway.v1.ListSpeedsRequest\x1a\x15.ebbway.v1.SpeedEntry0\x01\x12I\n\nLiftSpeeds\x12\x1c.ebbway.v1.LiftSpeedsRequest\x1a\x1d.ebbway.v1.LiftSpeedsResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -35,21 +35,41 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'ebbway.v1.routing_pb2', _gl
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_ROUTEREQUEST']._serialized_start=120
-  _globals['_ROUTEREQUEST']._serialized_end=315
-  _globals['_ROUTERESPONSE']._serialized_start=317
-  _globals['_ROUTERESPONSE']._serialized_end=365
-  _globals['_SETSPEEDSREQUEST']._serialized_start=368
-  _globals['_SETSPEEDSREQUEST']._serialized_end=533
-  _globals['_SETSPEEDSRESPONSE']._serialized_start=536
-  _globals['_SETSPEEDSRESPONSE']._serialized_end=725
-  _globals['_SETSPEEDSRESPONSE_SKIPPED']._serialized_start=685
-  _globals['_SETSPEEDSRESPONSE_SKIPPED']._serialized_end=725
-  _globals['_LISTSPEEDSREQUEST']._serialized_start=727
-  _globals['_LISTSPEEDSREQUEST']._serialized_end=746
-  _globals['_LIFTSPEEDSREQUEST']._serialized_start=748
-  _globals['_LIFTSPEEDSREQUEST']._serialized_end=779
-  _globals['_LIFTSPEEDSRESPONSE']._serialized_start=781
-  _globals['_LIFTSPEEDSRESPONSE']._serialized_end=801
-  _globals['_ROUTING']._serialized_start=804
-  _globals['_ROUTING']._serialized_end=1089
+  _globals['_ROUTEREQUEST']._serialized_end=614
+  _globals['_OWNVEHICLE']._serialized_start=616
+  _globals['_OWNVEHICLE']._serialized_end=742
+  _globals['_ROUTERESPONSE']._serialized_start=745
+  _globals['_ROUTERESPONSE']._serialized_end=1023
+  _globals['_ROUTERESPONSE_LEG']._serialized_start=875
+  _globals['_ROUTERESPONSE_LEG']._serialized_end=1023
+  _globals['_MATRIXREQUEST']._serialized_start=1026
+  _globals['_MATRIXREQUEST']._serialized_end=1344
+  _globals['_MATRIXROW']._serialized_start=1347
+  _globals['_MATRIXROW']._serialized_end=1527
+  _globals['_PROFILEREQUEST']._serialized_start=1530
+  _globals['_PROFILEREQUEST']._serialized_end=1849
+  _globals['_PROFILERESPONSE']._serialized_start=1852
+  _globals['_PROFILERESPONSE']._serialized_end=2034
+  _globals['_ISOCHRONEREQUEST']._serialized_start=2037
+  _globals['_ISOCHRONEREQUEST']._serialized_end=2305
+  _globals['_ISOCHRONERESPONSE']._serialized_start=2307
+  _globals['_ISOCHRONERESPONSE']._serialized_end=2343
+  _globals['_ESTIMATEREQUEST']._serialized_start=2346
+  _globals['_ESTIMATEREQUEST']._serialized_end=2584
+  _globals['_ESTIMATERESPONSE']._serialized_start=2586
+  _globals['_ESTIMATERESPONSE']._serialized_end=2709
+  _globals['_SETSPEEDSREQUEST']._serialized_start=2712
+  _globals['_SETSPEEDSREQUEST']._serialized_end=2877
+  _globals['_SETSPEEDSRESPONSE']._serialized_start=2880
+  _globals['_SETSPEEDSRESPONSE']._serialized_end=3069
+  _globals['_SETSPEEDSRESPONSE_SKIPPED']._serialized_start=3029
+  _globals['_SETSPEEDSRESPONSE_SKIPPED']._serialized_end=3069
+  _globals['_LISTSPEEDSREQUEST']._serialized_start=3071
+  _globals['_LISTSPEEDSREQUEST']._serialized_end=3090
+  _globals['_LIFTSPEEDSREQUEST']._serialized_start=3092
+  _globals['_LIFTSPEEDSREQUEST']._serialized_end=3123
+  _globals['_LIFTSPEEDSRESPONSE']._serialized_start=3125
+  _globals['_LIFTSPEEDSRESPONSE']._serialized_end=3145
+  _globals['_ROUTING']._serialized_start=3148
+  _globals['_ROUTING']._serialized_end=3700
 # @@protoc_insertion_point(module_scope)

@@ -41,6 +41,26 @@ class RoutingStub:
                 request_serializer=ebbway_dot_v1_dot_routing__pb2.RouteRequest.SerializeToString,
                 response_deserializer=ebbway_dot_v1_dot_routing__pb2.RouteResponse.FromString,
                 _registered_method=True)
+        self.Matrix = channel.unary_stream(
+                '/ebbway.v1.Routing/Matrix',
+                request_serializer=ebbway_dot_v1_dot_routing__pb2.MatrixRequest.SerializeToString,
+                response_deserializer=ebbway_dot_v1_dot_routing__pb2.MatrixRow.FromString,
+                _registered_method=True)
+        self.Profile = channel.unary_unary(
+                '/ebbway.v1.Routing/Profile',
+                request_serializer=ebbway_dot_v1_dot_routing__pb2.ProfileRequest.SerializeToString,
+                response_deserializer=ebbway_dot_v1_dot_routing__pb2.ProfileResponse.FromString,
+                _registered_method=True)
+        self.Isochrone = channel.unary_unary(
+                '/ebbway.v1.Routing/Isochrone',
+                request_serializer=ebbway_dot_v1_dot_routing__pb2.IsochroneRequest.SerializeToString,
+                response_deserializer=ebbway_dot_v1_dot_routing__pb2.IsochroneResponse.FromString,
+                _registered_method=True)
+        self.Estimate = channel.unary_unary(
+                '/ebbway.v1.Routing/Estimate',
+                request_serializer=ebbway_dot_v1_dot_routing__pb2.EstimateRequest.SerializeToString,
+                response_deserializer=ebbway_dot_v1_dot_routing__pb2.EstimateResponse.FromString,
+                _registered_method=True)
         self.SetSpeeds = channel.unary_unary(
                 '/ebbway.v1.Routing/SetSpeeds',
                 request_serializer=ebbway_dot_v1_dot_routing__pb2.SetSpeedsRequest.SerializeToString,
@@ -63,7 +83,35 @@ class RoutingServicer:
     """
 
     def Route(self, request, context):
-        """The best route for a time of departure.
+        """The best route for a time of departure or of arrival.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Matrix(self, request, context):
+        """The fastest trips from each source to each target: a row per departure and source, in that order.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Profile(self, request, context):
+        """The duration of a trip over a window of departures, and the best of them.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Isochrone(self, request, context):
+        """The areas that can be reached from a place, or that can reach it, within some minutes.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Estimate(self, request, context):
+        """A quick estimate for the typical week, without live traffic. The region needs `ebbway oracle` run on it.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -97,6 +145,26 @@ def add_RoutingServicer_to_server(servicer, server):
                     servicer.Route,
                     request_deserializer=ebbway_dot_v1_dot_routing__pb2.RouteRequest.FromString,
                     response_serializer=ebbway_dot_v1_dot_routing__pb2.RouteResponse.SerializeToString,
+            ),
+            'Matrix': grpc.unary_stream_rpc_method_handler(
+                    servicer.Matrix,
+                    request_deserializer=ebbway_dot_v1_dot_routing__pb2.MatrixRequest.FromString,
+                    response_serializer=ebbway_dot_v1_dot_routing__pb2.MatrixRow.SerializeToString,
+            ),
+            'Profile': grpc.unary_unary_rpc_method_handler(
+                    servicer.Profile,
+                    request_deserializer=ebbway_dot_v1_dot_routing__pb2.ProfileRequest.FromString,
+                    response_serializer=ebbway_dot_v1_dot_routing__pb2.ProfileResponse.SerializeToString,
+            ),
+            'Isochrone': grpc.unary_unary_rpc_method_handler(
+                    servicer.Isochrone,
+                    request_deserializer=ebbway_dot_v1_dot_routing__pb2.IsochroneRequest.FromString,
+                    response_serializer=ebbway_dot_v1_dot_routing__pb2.IsochroneResponse.SerializeToString,
+            ),
+            'Estimate': grpc.unary_unary_rpc_method_handler(
+                    servicer.Estimate,
+                    request_deserializer=ebbway_dot_v1_dot_routing__pb2.EstimateRequest.FromString,
+                    response_serializer=ebbway_dot_v1_dot_routing__pb2.EstimateResponse.SerializeToString,
             ),
             'SetSpeeds': grpc.unary_unary_rpc_method_handler(
                     servicer.SetSpeeds,
@@ -142,6 +210,114 @@ class Routing:
             '/ebbway.v1.Routing/Route',
             ebbway_dot_v1_dot_routing__pb2.RouteRequest.SerializeToString,
             ebbway_dot_v1_dot_routing__pb2.RouteResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Matrix(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/ebbway.v1.Routing/Matrix',
+            ebbway_dot_v1_dot_routing__pb2.MatrixRequest.SerializeToString,
+            ebbway_dot_v1_dot_routing__pb2.MatrixRow.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Profile(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/ebbway.v1.Routing/Profile',
+            ebbway_dot_v1_dot_routing__pb2.ProfileRequest.SerializeToString,
+            ebbway_dot_v1_dot_routing__pb2.ProfileResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Isochrone(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/ebbway.v1.Routing/Isochrone',
+            ebbway_dot_v1_dot_routing__pb2.IsochroneRequest.SerializeToString,
+            ebbway_dot_v1_dot_routing__pb2.IsochroneResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Estimate(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/ebbway.v1.Routing/Estimate',
+            ebbway_dot_v1_dot_routing__pb2.EstimateRequest.SerializeToString,
+            ebbway_dot_v1_dot_routing__pb2.EstimateResponse.FromString,
             options,
             channel_credentials,
             insecure,
