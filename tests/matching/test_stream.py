@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from ebbway.errors import InvalidInput
-from ebbway.matching.records import FIX, STOP_S, TRAVERSAL
+from ebbway.forecast.speeds import RED_LIGHT_S
+from ebbway.matching.records import FIX, TRAVERSAL
 from ebbway.matching.stream import END_OF_TRACE, StreamMatcher
 from ebbway.simulation.paths import random_paths
 from ebbway.simulation.vehicles import Habits, Trip, drive
@@ -38,7 +39,7 @@ def test_standing_still_invents_no_loop_and_is_told_from_driving(grid, seed, at_
     noise_m = np.random.default_rng(seed).normal(0, 8, (2, len(east_m)))
     traversals = matched(grid, trace(east_m + noise_m[0], 1000 + noise_m[1], every_s))
     assert roads_of(traversals) == along_row(grid, stop=8).tolist()
-    assert traversals["duration_s"][traversals["standing_s"] < STOP_S].sum() < 400
+    assert traversals["duration_s"][traversals["standing_s"] < RED_LIGHT_S].sum() < 400
 
 
 def test_a_crawl_is_reported_before_the_road_ends_and_is_no_stop(grid):
@@ -46,7 +47,7 @@ def test_a_crawl_is_reported_before_the_road_ends_and_is_no_stop(grid):
     traversals = StreamMatcher(grid).feed(["car"], np.zeros(len(fixes), np.int32), fixes)
     assert set(traversals["road"]) == {along_row(grid)[1]}
     assert traversals["length_m"].sum() / traversals["duration_s"].sum() == pytest.approx(0.5, rel=0.1)
-    assert (traversals["standing_s"] < STOP_S).all()
+    assert (traversals["standing_s"] < RED_LIGHT_S).all()
 
 
 @pytest.mark.parametrize("north_m", [1100, 1200, 1400, 2200, 90_000])

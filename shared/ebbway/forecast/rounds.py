@@ -11,10 +11,9 @@ import numpy as np
 
 from ebbway.delay.partial import PartialDelays
 from ebbway.forecast.areas import AREA_ROADS, HISTORY_STEPS, area_forecast, area_past
-from ebbway.forecast.speeds import INTERVAL_S, RoadSpeeds
+from ebbway.forecast.speeds import INTERVAL_S, KEY, MILLISECONDS, STEPS_PER_HOUR, RoadSpeeds, parts_of
 from ebbway.routing.region import Region
 
-STEPS_PER_HOUR = 3600 // INTERVAL_S
 RECENT_STEPS = 3 * STEPS_PER_HOUR
 PAST_STEPS = 24 * STEPS_PER_HOUR
 MOST_PAST_TOTALS = 1_000_000  # past hours give way to keep the memory, and a checkpoint, small
@@ -59,7 +58,7 @@ class ForecastRounds:
 
     def _forget_old(self, present: int) -> int:
         first = present - (PAST_STEPS if self._keep_past else RECENT_STEPS)
-        intervals, _ = self.speeds.cells()
+        intervals, _, _ = parts_of(self.speeds.totals[KEY])
         so_far = int(np.searchsorted(intervals, present, "right"))
         if so_far > MOST_PAST_TOTALS:
             first = max(first, min(int(intervals[so_far - MOST_PAST_TOTALS]), present - HISTORY_STEPS))
@@ -67,11 +66,11 @@ class ForecastRounds:
         return first
 
     def _wanted(self, first: int, present: int) -> Iterator[tuple[str, _Entry]]:
-        intervals, roads = self.speeds.cells()
+        intervals, roads, _ = parts_of(self.speeds.totals[KEY])
         known = intervals <= present
         areas, column = np.unique(roads[known] // AREA_ROADS, return_inverse=True)
         cell = (intervals[known] - first) * len(areas) + column
-        driven = np.bincount(cell, self.speeds.totals[2, known], (present + 1 - first) * len(areas))
+        driven = np.bincount(cell, self.speeds.totals[MILLISECONDS, known], (present + 1 - first) * len(areas))
         driven = driven.reshape(present + 1 - first, len(areas))
 
         windows: list[tuple[str, range | None, int, int]] = [("", None, present, present)]

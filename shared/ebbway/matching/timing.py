@@ -10,11 +10,12 @@ import numpy as np
 
 from ebbway.kernel import Int64Array, rare_step, step
 from ebbway.matching.lattice import NONE, Lattice, Streets
-from ebbway.matching.records import Record, Records
+from ebbway.matching.records import Record, Records, mixed
 
 STANDSTILL_M = 30.0  # a vehicle that stays within this much of its path is standing
 LONGEST_TRAVERSAL_S = 90.0  # a crawl is reported as it goes, not when the road ends
 SHORTEST_PART_M = 5.0
+WAITING_S = 75.0  # a vehicle that stands this long where its trace starts or ends is not in traffic
 
 # What the matcher remembers of a vehicle, besides its undecided fixes.
 TRACK = np.dtype(
@@ -63,6 +64,9 @@ def report(streets: Streets, lattice: Lattice, fixes: Records, last: int, track:
             ahead += 1
         if from_s > standing_until_s or fixes[ahead].time_s - from_s > standing_s:
             standing_s, standing_until_s = fixes[ahead].time_s - from_s, fixes[ahead].time_s
+            at_an_end = (before == 0 and track["anchor_road"] == NONE) or ahead == last == len(fixes) - 1
+            if at_an_end and standing_s >= WAITING_S:
+                standing_s = np.inf
 
         free_s, turns_s, final = 0.0, 0.0, at
         while True:
@@ -101,10 +105,10 @@ def close_traversal(streets: Streets, track: Record, output: Output) -> None:
         return
     if track["open_length_m"] >= min(SHORTEST_PART_M, 0.99 * streets.roads.length_m[road]):
         traversal = output.traversals[written]
-        moment = _mixed(track["vehicle"] ^ _mixed(np.uint64(np.int64(1000 * track["open_fix_s"]))))
+        moment = mixed(track["vehicle"] ^ mixed(np.uint64(np.int64(1000 * track["open_fix_s"]))))
         shapes, point = streets.shapes, streets.shapes.first_point[road]
         for end in range(2):  # by its nodes, which outlast the road's number
-            moment = _mixed(moment + np.uint64(shapes.node_id[shapes.point_node[point + end]]))
+            moment = mixed(moment + np.uint64(shapes.node_id[shapes.point_node[point + end]]))
         traversal.id = moment
         traversal.road, traversal.enter_s = road, track["open_enter_s"]
         traversal.duration_s, traversal.length_m = track["open_duration_s"], track["open_length_m"]
@@ -115,11 +119,3 @@ def close_traversal(streets: Streets, track: Record, output: Output) -> None:
 @step
 def _overlap_m(streets: Streets, road: int, start_m: float, from_m: float, to_m: float) -> float:
     return max(min(to_m, start_m + streets.roads.length_m[road]) - max(from_m, start_m), 0.0)
-
-
-@step
-def _mixed(bits: np.uint64) -> np.uint64:
-    """The finalizer of SplitMix64."""
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return bits ^ (bits >> np.uint64(31))

@@ -57,6 +57,8 @@ class Region:
     credit: str = ""
     account: dict[str, int] = field(default_factory=dict)  # what the build used and skipped
     skipped: list[SkippedLine] = field(default_factory=list)  # of the typical speeds; only right after a build
+    given_week: Week | None = None  # what it was built with, once `week` has been learned from probes
+    learned: str = ""  # names the observations in `week`
 
     @classmethod
     def open(cls, folder: str | PathLike[str]) -> "Region":
@@ -79,12 +81,15 @@ class Region:
             has_traffic=facts["has_traffic"],
             credit=facts["credit"],
             account=facts["account"],
+            **parts({"given_week": Week} if facts.get("learned") else {}),
+            learned=facts.get("learned", ""),
         )
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write the region beside `folder`, and only then put it in its place."""
         arrays = {"landmarks": self.bounds.distances}
-        for owner, kinds in ((self.network, _NETWORK_PARTS), (self, _REGION_PARTS)):
+        own_parts = [*_REGION_PARTS, "given_week"] if self.learned else _REGION_PARTS
+        for owner, kinds in ((self.network, _NETWORK_PARTS), (self, own_parts)):
             for part in kinds:
                 arrays |= {f"{part}.{name}": array for name, array in getattr(owner, part)._asdict().items()}
         facts = {
@@ -93,6 +98,7 @@ class Region:
             "has_traffic": self.has_traffic,
             "credit": self.credit,
             "account": self.account,
+            "learned": self.learned,
             "landmark_unit_s": self.bounds.unit_s,
             "texts": self.network.texts,
         }

@@ -1,0 +1,1 @@
+"""Keeping observations, and learning the typical week from them."""

@@ -1,0 +1,89 @@
+"""Crossed random effects on travel time: the regression behind a learned week.
+
+The time spent on a road in a slot is its expected time multiplied by a factor for each group that the two belong to.
+The factors maximize a Poisson likelihood under a log-normal prior, so each is shrunk toward 1 until its group has
+enough data, and what a single road can explain is not blamed on its area.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.linalg import LinearOperator, cg
+
+from ebbway.cancellation import stop_if_cancelled
+from ebbway.kernel import Float32Array, Float64Array, Int64Array
+
+NEWTON_STEPS = 12
+GRADIENT_STEPS = 40
+LARGEST_STEP = 1.0
+CLOSE_ENOUGH = 0.01
+
+
+class Effect(NamedTuple):
+    """A factor for each pair of a group of roads and a group of slots."""
+
+    road_group: Int64Array  # per road; any numbers
+    slot_group: Int64Array  # per slot; from 0
+    prior_s: float  # how many seconds of driving it takes to move a factor halfway
+
+
+class Samples(NamedTuple):
+    road: Int64Array
+    slot: Int64Array
+    expected_s: Float64Array
+    spent_s: Float64Array
+
+
+class Factors:
+    def __init__(self, effects: Sequence[Effect], samples: Samples) -> None:
+        self._effects = effects
+        self._keys: list[Int64Array] = []
+        columns, priors_s = [], []
+        for effect in effects:
+            keys, column = np.unique(_keys(effect, samples.road, samples.slot), return_inverse=True)
+            columns.append((sum(map(len, self._keys)) + column).astype(np.int32))
+            self._keys.append(keys)
+            priors_s.append(np.full(len(keys), effect.prior_s))
+        entries = np.stack(columns, axis=1).ravel()
+        design = csr_array((np.ones(len(entries)), entries, np.arange(0, len(entries) + 1, len(effects))))
+        logarithms = _fitted(design, np.concatenate(priors_s), samples)
+        self._logarithms = np.split(logarithms, np.cumsum([len(keys) for keys in self._keys])[:-1])
+
+    def of(self, roads: Int64Array, slots: Int64Array) -> Float32Array:
+        """Return the product of all factors as [road, slot]."""
+        total = np.zeros((len(roads), len(slots)), np.float32)
+        for effect, keys, logarithms in zip(self._effects, self._keys, self._logarithms, strict=True):
+            width = int(effect.slot_group.max()) + 1
+            groups, row = np.unique(effect.road_group[roads], return_inverse=True)
+            at = np.searchsorted(groups, keys // width).clip(max=len(groups) - 1)
+            here = groups[at] == keys // width
+            table = np.zeros((len(groups), width), np.float32)
+            table[at[here], keys[here] % width] = logarithms[here]
+            total += table[row] if width == 1 else table[:, effect.slot_group[slots]][row]
+        return np.exp(total)
+
+
+def _keys(effect: Effect, road: Int64Array, slot: Int64Array) -> Int64Array:
+    return effect.road_group[road] * (effect.slot_group.max() + 1) + effect.slot_group[slot]
+
+
+def _fitted(design: csr_array, prior_s: Float64Array, samples: Samples) -> Float64Array:
+    """Newton's method, with conjugate gradients for each step."""
+    transposed, logarithms = design.T, np.zeros(len(prior_s))
+    for _ in range(NEWTON_STEPS):
+        stop_if_cancelled()
+        mean_s = samples.expected_s * np.exp(design @ logarithms)
+        gradient = transposed @ (samples.spent_s - mean_s) - prior_s * logarithms
+        diagonal, shape = transposed @ mean_s + prior_s, (len(prior_s),) * 2
+        curvature = LinearOperator(
+            shape, lambda x, m=mean_s: transposed @ (m * (design @ x)) + prior_s * x, dtype=float
+        )
+        scaling = LinearOperator(shape, lambda x, d=diagonal: x / d, dtype=float)
+        step, _ = cg(curvature, gradient, M=scaling, rtol=1e-4, maxiter=GRADIENT_STEPS)
+        change = design @ step
+        logarithms += step / max(1.0, float(np.abs(change).max()) / LARGEST_STEP)
+        if np.abs(change).max() < CLOSE_ENOUGH:
+            break
+    return logarithms
