@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import urllib.error
@@ -9,8 +10,10 @@ import urllib.request
 from contextlib import suppress
 
 import grpc
+import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
+from deploy.kafka.broker import CACHE
 from ebbway.v1.routing_pb2_grpc import RoutingStub
 from tests.waiting import eventually
 
@@ -24,6 +27,11 @@ def environment(settings):
     """This process's variables, with the given settings in place of any EBBWAY_* of its own."""
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("EBBWAY_")}
     return inherited | {f"EBBWAY_{name.upper()}": str(value) for name, value in settings.items()}
+
+
+def program(name):
+    """Find a tool on the path or where .ci/run puts it, or else skip the test."""
+    return shutil.which(name) or shutil.which(name, path=CACHE / "bin") or pytest.skip(f"{name} is not installed")
 
 
 def ebbway(*arguments, **settings):

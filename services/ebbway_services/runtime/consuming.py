@@ -70,7 +70,7 @@ class _Member:
                 with closing(self._process.bus.subscribe(self._topic, self._group)) as subscription:
                     self._follow(subscription)
             except BusUnavailable as error:
-                log.warning("%s resumes from its last commit: %s", self._group, error)
+                log.debug("%s resumes from its last commit: %s", self._group, error)
             except Exception:
                 log.exception("%s failed, and resumes from its last commit", self._group)
             finally:
