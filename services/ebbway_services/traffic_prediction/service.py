@@ -68,6 +68,7 @@ class TrafficPrediction(Service):
         if wait:
             self._wait_for(PROBES, MATCHERS, self._matchers)
             self._wait_for(ROAD_SPEEDS, FORECASTERS, self._forecasters)
+            self.process.wait_for_routes()
         return response
 
     def _compile(self) -> None:
