@@ -26,7 +26,7 @@ from ebbway.v1 import common_pb2 as ebbway_dot_v1_dot_common__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1c\x65\x62\x62way/v1/alternatives.proto\x12\tebbway.v1\x1a\x16\x65\x62\x62way/v1/common.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\x86\x03\n\x17\x46indAlternativesRequest\x12 \n\x06origin\x18\x01 \x01(\x0b\x32\x10.ebbway.v1.Place\x12%\n\x0b\x64\x65stination\x18\x02 \x01(\x0b\x32\x10.ebbway.v1.Place\x12*\n\x06\x64\x65part\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0e\n\x06method\x18\x04 \x01(\t\x12\x0f\n\x07vehicle\x18\x05 \x01(\t\x12\x17\n\nmax_routes\x18\x06 \x01(\x05H\x00\x88\x01\x01\x12\x18\n\x0bmax_stretch\x18\x07 \x01(\x01H\x01\x88\x01\x01\x12!\n\x14max_average_distance\x18\x08 \x01(\x01H\x02\x88\x01\x01\x12\x1f\n\x12max_decision_edges\x18\t \x01(\x05H\x03\x88\x01\x01\x12\x0f\n\x07geojson\x18\n \x01(\x08\x42\r\n\x0b_max_routesB\x0e\n\x0c_max_stretchB\x17\n\x15_max_average_distanceB\x15\n\x13_max_decision_edges\"\x8a\x02\n\x18\x46indAlternativesResponse\x12+\n\x06routes\x18\x01 \x03(\x0b\x32\x1b.ebbway.v1.AlternativeRoute\x12\x16\n\x0etotal_distance\x18\x02 \x01(\x01\x12\x18\n\x10\x61verage_distance\x18\x03 \x01(\x01\x12\x16\n\x0e\x64\x65\x63ision_edges\x18\x04 \x01(\x05\x12\x0e\n\x06reason\x18\x05 \x01(\t\x12+\n\x06points\x18\x06 \x03(\x0b\x32\x1b.ebbway.v1.AlternativePoint\x12)\n\x05\x65\x64ges\x18\x07 \x03(\x0b\x32\x1a.ebbway.v1.AlternativeEdge\x12\x0f\n\x07geojson\x18\x08 \x01(\t\"_\n\x10\x41lternativeRoute\x12\x1f\n\x05route\x18\x01 \x01(\x0b\x32\x10.ebbway.v1.Route\x12\r\n\x05label\x18\x02 \x01(\t\x12\x1b\n\x13shared_with_fastest\x18\x03 \x01(\x01\"y\n\x10\x41lternativePoint\x12\x14\n\x07node_id\x18\x01 \x01(\x03H\x00\x88\x01\x01\x12\x10\n\x03lon\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x10\n\x03lat\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x0f\n\x07\x63hoices\x18\x04 \x01(\x05\x42\n\n\x08_node_idB\x06\n\x04_lonB\x06\n\x04_lat\"\x81\x01\n\x0f\x41lternativeEdge\x12\x12\n\nfrom_point\x18\x01 \x01(\x05\x12\x10\n\x08to_point\x18\x02 \x01(\x05\x12\x0e\n\x06routes\x18\x03 \x03(\x05\x12\x12\n\nduration_s\x18\x04 \x01(\x01\x12\x12\n\ndistance_m\x18\x05 \x01(\x01\x12\x10\n\x08geometry\x18\x06 \x03(\x01\x32k\n\x0c\x41lternatives\x12[\n\x10\x46indAlternatives\x12\".ebbway.v1.FindAlternativesRequest\x1a#.ebbway.v1.FindAlternativesResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1c\x65\x62\x62way/v1/alternatives.proto\x12\tebbway.v1\x1a\x16\x65\x62\x62way/v1/common.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xaa\x03\n\x17\x46indAlternativesRequest\x12 \n\x06origin\x18\x01 \x01(\x0b\x32\x10.ebbway.v1.Place\x12%\n\x0b\x64\x65stination\x18\x02 \x01(\x0b\x32\x10.ebbway.v1.Place\x12*\n\x06\x64\x65part\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0e\n\x06method\x18\x04 \x01(\t\x12\x0f\n\x07vehicle\x18\x05 \x01(\t\x12\x17\n\nmax_routes\x18\x06 \x01(\x05H\x00\x88\x01\x01\x12\x18\n\x0bmax_stretch\x18\x07 \x01(\x01H\x01\x88\x01\x01\x12!\n\x14max_average_distance\x18\x08 \x01(\x01H\x02\x88\x01\x01\x12\x1f\n\x12max_decision_edges\x18\t \x01(\x05H\x03\x88\x01\x01\x12\x0f\n\x07geojson\x18\n \x01(\x08\x12\r\n\x05steps\x18\x14 \x01(\x08\x12\x13\n\x0b\x61nnotations\x18\x15 \x01(\x08\x42\r\n\x0b_max_routesB\x0e\n\x0c_max_stretchB\x17\n\x15_max_average_distanceB\x15\n\x13_max_decision_edges\"\x8a\x02\n\x18\x46indAlternativesResponse\x12+\n\x06routes\x18\x01 \x03(\x0b\x32\x1b.ebbway.v1.AlternativeRoute\x12\x16\n\x0etotal_distance\x18\x02 \x01(\x01\x12\x18\n\x10\x61verage_distance\x18\x03 \x01(\x01\x12\x16\n\x0e\x64\x65\x63ision_edges\x18\x04 \x01(\x05\x12\x0e\n\x06reason\x18\x05 \x01(\t\x12+\n\x06points\x18\x06 \x03(\x0b\x32\x1b.ebbway.v1.AlternativePoint\x12)\n\x05\x65\x64ges\x18\x07 \x03(\x0b\x32\x1a.ebbway.v1.AlternativeEdge\x12\x0f\n\x07geojson\x18\x08 \x01(\t\"_\n\x10\x41lternativeRoute\x12\x1f\n\x05route\x18\x01 \x01(\x0b\x32\x10.ebbway.v1.Route\x12\r\n\x05label\x18\x02 \x01(\t\x12\x1b\n\x13shared_with_fastest\x18\x03 \x01(\x01\"y\n\x10\x41lternativePoint\x12\x14\n\x07node_id\x18\x01 \x01(\x03H\x00\x88\x01\x01\x12\x10\n\x03lon\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x10\n\x03lat\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x0f\n\x07\x63hoices\x18\x04 \x01(\x05\x42\n\n\x08_node_idB\x06\n\x04_lonB\x06\n\x04_lat\"\x81\x01\n\x0f\x41lternativeEdge\x12\x12\n\nfrom_point\x18\x01 \x01(\x05\x12\x10\n\x08to_point\x18\x02 \x01(\x05\x12\x0e\n\x06routes\x18\x03 \x03(\x05\x12\x12\n\nduration_s\x18\x04 \x01(\x01\x12\x12\n\ndistance_m\x18\x05 \x01(\x01\x12\x10\n\x08geometry\x18\x06 \x03(\x01\x32k\n\x0c\x41lternatives\x12[\n\x10\x46indAlternatives\x12\".ebbway.v1.FindAlternativesRequest\x1a#.ebbway.v1.FindAlternativesResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -34,15 +34,15 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'ebbway.v1.alternatives_pb2'
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_FINDALTERNATIVESREQUEST']._serialized_start=101
-  _globals['_FINDALTERNATIVESREQUEST']._serialized_end=491
-  _globals['_FINDALTERNATIVESRESPONSE']._serialized_start=494
-  _globals['_FINDALTERNATIVESRESPONSE']._serialized_end=760
-  _globals['_ALTERNATIVEROUTE']._serialized_start=762
-  _globals['_ALTERNATIVEROUTE']._serialized_end=857
-  _globals['_ALTERNATIVEPOINT']._serialized_start=859
-  _globals['_ALTERNATIVEPOINT']._serialized_end=980
-  _globals['_ALTERNATIVEEDGE']._serialized_start=983
-  _globals['_ALTERNATIVEEDGE']._serialized_end=1112
-  _globals['_ALTERNATIVES']._serialized_start=1114
-  _globals['_ALTERNATIVES']._serialized_end=1221
+  _globals['_FINDALTERNATIVESREQUEST']._serialized_end=527
+  _globals['_FINDALTERNATIVESRESPONSE']._serialized_start=530
+  _globals['_FINDALTERNATIVESRESPONSE']._serialized_end=796
+  _globals['_ALTERNATIVEROUTE']._serialized_start=798
+  _globals['_ALTERNATIVEROUTE']._serialized_end=893
+  _globals['_ALTERNATIVEPOINT']._serialized_start=895
+  _globals['_ALTERNATIVEPOINT']._serialized_end=1016
+  _globals['_ALTERNATIVEEDGE']._serialized_start=1019
+  _globals['_ALTERNATIVEEDGE']._serialized_end=1148
+  _globals['_ALTERNATIVES']._serialized_start=1150
+  _globals['_ALTERNATIVES']._serialized_end=1257
 # @@protoc_insertion_point(module_scope)

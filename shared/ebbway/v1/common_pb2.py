@@ -22,22 +22,23 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from ebbway.v1 import directions_pb2 as ebbway_dot_v1_dot_directions__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16\x65\x62\x62way/v1/common.proto\x12\tebbway.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"]\n\x05Place\x12\x10\n\x03lon\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x03lat\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x14\n\x07node_id\x18\x03 \x01(\x03H\x02\x88\x01\x01\x42\x06\n\x04_lonB\x06\n\x04_latB\n\n\x08_node_id\"\xb5\x02\n\x05Route\x12\x12\n\nduration_s\x18\x01 \x01(\x01\x12\x12\n\ndistance_m\x18\x02 \x01(\x01\x12\r\n\x05\x63o2_g\x18\x03 \x01(\x01\x12*\n\x06\x64\x65part\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12*\n\x06\x61rrive\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\r\n\x05nodes\x18\x06 \x03(\x03\x12\x10\n\x08geometry\x18\x07 \x03(\x01\x12\x17\n\x0ftraffic_version\x18\x08 \x01(\x03\x12#\n\x07traffic\x18\t \x01(\x0e\x32\x12.ebbway.v1.Traffic\x12\x1a\n\rtraffic_age_s\x18\n \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x08\x66\x61llback\x18\x0b \x01(\tB\x10\n\x0e_traffic_age_s\"\x91\x01\n\x03\x46ix\x12(\n\x04time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0b\n\x03lon\x18\x02 \x01(\x01\x12\x0b\n\x03lat\x18\x03 \x01(\x01\x12\x16\n\tspeed_kmh\x18\x04 \x01(\x02H\x00\x88\x01\x01\x12\x14\n\x07heading\x18\x05 \x01(\x02H\x01\x88\x01\x01\x42\x0c\n\n_speed_kmhB\n\n\x08_heading*`\n\x07Traffic\x12\x17\n\x13TRAFFIC_UNSPECIFIED\x10\x00\x12\x15\n\x11TRAFFIC_FREE_FLOW\x10\x01\x12\x13\n\x0fTRAFFIC_TYPICAL\x10\x02\x12\x10\n\x0cTRAFFIC_LIVE\x10\x03\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16\x65\x62\x62way/v1/common.proto\x12\tebbway.v1\x1a\x1a\x65\x62\x62way/v1/directions.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"]\n\x05Place\x12\x10\n\x03lon\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x03lat\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x14\n\x07node_id\x18\x03 \x01(\x03H\x02\x88\x01\x01\x42\x06\n\x04_lonB\x06\n\x04_latB\n\n\x08_node_id\"\xe0\x02\n\x05Route\x12\x12\n\nduration_s\x18\x01 \x01(\x01\x12\x12\n\ndistance_m\x18\x02 \x01(\x01\x12\r\n\x05\x63o2_g\x18\x03 \x01(\x01\x12*\n\x06\x64\x65part\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12*\n\x06\x61rrive\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\r\n\x05nodes\x18\x06 \x03(\x03\x12\x10\n\x08geometry\x18\x07 \x03(\x01\x12\x17\n\x0ftraffic_version\x18\x08 \x01(\x03\x12#\n\x07traffic\x18\t \x01(\x0e\x32\x12.ebbway.v1.Traffic\x12\x1a\n\rtraffic_age_s\x18\n \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x08\x66\x61llback\x18\x0b \x01(\t\x12)\n\ndirections\x18\x14 \x03(\x0b\x32\x15.ebbway.v1.DirectionsB\x10\n\x0e_traffic_age_s\"\x91\x01\n\x03\x46ix\x12(\n\x04time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0b\n\x03lon\x18\x02 \x01(\x01\x12\x0b\n\x03lat\x18\x03 \x01(\x01\x12\x16\n\tspeed_kmh\x18\x04 \x01(\x02H\x00\x88\x01\x01\x12\x14\n\x07heading\x18\x05 \x01(\x02H\x01\x88\x01\x01\x42\x0c\n\n_speed_kmhB\n\n\x08_heading*`\n\x07Traffic\x12\x17\n\x13TRAFFIC_UNSPECIFIED\x10\x00\x12\x15\n\x11TRAFFIC_FREE_FLOW\x10\x01\x12\x13\n\x0fTRAFFIC_TYPICAL\x10\x02\x12\x10\n\x0cTRAFFIC_LIVE\x10\x03\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'ebbway.v1.common_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_TRAFFIC']._serialized_start=625
-  _globals['_TRAFFIC']._serialized_end=721
-  _globals['_PLACE']._serialized_start=70
-  _globals['_PLACE']._serialized_end=163
-  _globals['_ROUTE']._serialized_start=166
-  _globals['_ROUTE']._serialized_end=475
-  _globals['_FIX']._serialized_start=478
-  _globals['_FIX']._serialized_end=623
+  _globals['_TRAFFIC']._serialized_start=696
+  _globals['_TRAFFIC']._serialized_end=792
+  _globals['_PLACE']._serialized_start=98
+  _globals['_PLACE']._serialized_end=191
+  _globals['_ROUTE']._serialized_start=194
+  _globals['_ROUTE']._serialized_end=546
+  _globals['_FIX']._serialized_start=549
+  _globals['_FIX']._serialized_end=694
 # @@protoc_insertion_point(module_scope)

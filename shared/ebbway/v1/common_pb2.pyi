@@ -1,5 +1,6 @@
 import datetime
 
+from ebbway.v1 import directions_pb2 as _directions_pb2
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
@@ -32,7 +33,7 @@ class Place(_message.Message):
     def __init__(self, lon: _Optional[float] = ..., lat: _Optional[float] = ..., node_id: _Optional[int] = ...) -> None: ...
 
 class Route(_message.Message):
-    __slots__ = ("duration_s", "distance_m", "co2_g", "depart", "arrive", "nodes", "geometry", "traffic_version", "traffic", "traffic_age_s", "fallback")
+    __slots__ = ("duration_s", "distance_m", "co2_g", "depart", "arrive", "nodes", "geometry", "traffic_version", "traffic", "traffic_age_s", "fallback", "directions")
     DURATION_S_FIELD_NUMBER: _ClassVar[int]
     DISTANCE_M_FIELD_NUMBER: _ClassVar[int]
     CO2_G_FIELD_NUMBER: _ClassVar[int]
@@ -44,6 +45,7 @@ class Route(_message.Message):
     TRAFFIC_FIELD_NUMBER: _ClassVar[int]
     TRAFFIC_AGE_S_FIELD_NUMBER: _ClassVar[int]
     FALLBACK_FIELD_NUMBER: _ClassVar[int]
+    DIRECTIONS_FIELD_NUMBER: _ClassVar[int]
     duration_s: float
     distance_m: float
     co2_g: float
@@ -55,7 +57,8 @@ class Route(_message.Message):
     traffic: Traffic
     traffic_age_s: float
     fallback: str
-    def __init__(self, duration_s: _Optional[float] = ..., distance_m: _Optional[float] = ..., co2_g: _Optional[float] = ..., depart: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., arrive: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., nodes: _Optional[_Iterable[int]] = ..., geometry: _Optional[_Iterable[float]] = ..., traffic_version: _Optional[int] = ..., traffic: _Optional[_Union[Traffic, str]] = ..., traffic_age_s: _Optional[float] = ..., fallback: _Optional[str] = ...) -> None: ...
+    directions: _containers.RepeatedCompositeFieldContainer[_directions_pb2.Directions]
+    def __init__(self, duration_s: _Optional[float] = ..., distance_m: _Optional[float] = ..., co2_g: _Optional[float] = ..., depart: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., arrive: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., nodes: _Optional[_Iterable[int]] = ..., geometry: _Optional[_Iterable[float]] = ..., traffic_version: _Optional[int] = ..., traffic: _Optional[_Union[Traffic, str]] = ..., traffic_age_s: _Optional[float] = ..., fallback: _Optional[str] = ..., directions: _Optional[_Iterable[_Union[_directions_pb2.Directions, _Mapping]]] = ...) -> None: ...
 
 class Fix(_message.Message):
     __slots__ = ("time", "lon", "lat", "speed_kmh", "heading")

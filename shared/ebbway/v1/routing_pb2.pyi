@@ -12,7 +12,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class RouteRequest(_message.Message):
-    __slots__ = ("origin", "destination", "via", "depart", "method", "vehicle", "arrive", "stop_s", "objective", "max_extra_time", "load", "own_vehicle", "heading", "avoid", "radius_m", "steps")
+    __slots__ = ("origin", "destination", "via", "depart", "method", "vehicle", "arrive", "stop_s", "objective", "max_extra_time", "load", "own_vehicle", "heading", "avoid", "radius_m", "steps", "annotations")
     ORIGIN_FIELD_NUMBER: _ClassVar[int]
     DESTINATION_FIELD_NUMBER: _ClassVar[int]
     VIA_FIELD_NUMBER: _ClassVar[int]
@@ -29,6 +29,7 @@ class RouteRequest(_message.Message):
     AVOID_FIELD_NUMBER: _ClassVar[int]
     RADIUS_M_FIELD_NUMBER: _ClassVar[int]
     STEPS_FIELD_NUMBER: _ClassVar[int]
+    ANNOTATIONS_FIELD_NUMBER: _ClassVar[int]
     origin: _common_pb2.Place
     destination: _common_pb2.Place
     via: _containers.RepeatedCompositeFieldContainer[_common_pb2.Place]
@@ -45,7 +46,8 @@ class RouteRequest(_message.Message):
     avoid: _containers.RepeatedScalarFieldContainer[str]
     radius_m: float
     steps: bool
-    def __init__(self, origin: _Optional[_Union[_common_pb2.Place, _Mapping]] = ..., destination: _Optional[_Union[_common_pb2.Place, _Mapping]] = ..., via: _Optional[_Iterable[_Union[_common_pb2.Place, _Mapping]]] = ..., depart: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., method: _Optional[str] = ..., vehicle: _Optional[str] = ..., arrive: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., stop_s: _Optional[_Iterable[float]] = ..., objective: _Optional[str] = ..., max_extra_time: _Optional[float] = ..., load: _Optional[float] = ..., own_vehicle: _Optional[_Union[OwnVehicle, _Mapping]] = ..., heading: _Optional[float] = ..., avoid: _Optional[_Iterable[str]] = ..., radius_m: _Optional[float] = ..., steps: _Optional[bool] = ...) -> None: ...
+    annotations: bool
+    def __init__(self, origin: _Optional[_Union[_common_pb2.Place, _Mapping]] = ..., destination: _Optional[_Union[_common_pb2.Place, _Mapping]] = ..., via: _Optional[_Iterable[_Union[_common_pb2.Place, _Mapping]]] = ..., depart: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., method: _Optional[str] = ..., vehicle: _Optional[str] = ..., arrive: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., stop_s: _Optional[_Iterable[float]] = ..., objective: _Optional[str] = ..., max_extra_time: _Optional[float] = ..., load: _Optional[float] = ..., own_vehicle: _Optional[_Union[OwnVehicle, _Mapping]] = ..., heading: _Optional[float] = ..., avoid: _Optional[_Iterable[str]] = ..., radius_m: _Optional[float] = ..., steps: _Optional[bool] = ..., annotations: _Optional[bool] = ...) -> None: ...
 
 class OwnVehicle(_message.Message):
     __slots__ = ("speeds_kmh", "co2_g_per_km", "height_m", "weight_t")
