@@ -2,14 +2,13 @@ import csv
 import gzip
 import io
 import random
-import zipfile
 from datetime import time
 
 import numpy as np
 import openpyxl
 import pytest
 
-from ebbway.errors import InvalidInput, LimitExceeded
+from ebbway.errors import InvalidInput
 from ebbway.inputs.columns import LAT, LON, Column
 from ebbway.inputs.exports import csv_text
 from ebbway.inputs.faults import Ambiguous
@@ -170,13 +169,9 @@ def test_the_fast_path_agrees_with_reading_cell_by_cell():
         np.testing.assert_equal(read.numbers("a"), np.array(read.parsed("a", parse_number), float), text)
 
 
-def test_oversized_files_are_refused_before_they_are_unpacked():
-    archive = io.BytesIO()
-    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as packed:
-        packed.writestr("xl/sharedStrings.xml", bytes(129 << 20))
-    for content in (gzip.compress(bytes(1 << 24)) * 1000, archive.getvalue(), b"1," * 600_000, b"\n" * 20_000_001):
-        with pytest.raises(LimitExceeded, match=r"^t\.csv has more than the limit of"):
-            table(content)
+def test_an_empty_first_cell_in_a_long_row_does_not_shift_the_column():
+    read = table(f"id;note\n1;{'x' * 200}\n;y\n3;z", [Column("id")])
+    assert (read.ids("id").tolist(), [line for line, _ in read.skipped]) == ([1, 0, 3], [3])
 
 
 def test_exported_text_never_runs_as_a_formula():

@@ -17,6 +17,7 @@ from ebbway.inputs import limits
 from ebbway.inputs.code_pages import decoded_without_a_mark
 
 _BLOCK_BYTES = 4 * limits.MIB
+_KEPT_BLOCKS = 16
 _CONTROL = re.compile(rb"[\0-\x08\x0e-\x19]")
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -42,7 +43,19 @@ def name_of(source: Source) -> str:
 
 def read_bytes(source: Source, limit: limits.Limit = limits.FILE_BYTES) -> bytes:
     """Return a file's content, unpacked if gzip or bzip2 packed it."""
-    return b"".join(read_blocks(source, limit))
+    name, blocks = name_of(source), []
+    most_lines = limits.UPLOAD_LINES if isinstance(source, Upload) else limits.LINES
+    # A large file is measured before it is kept, so that refusing it takes no memory. A pipe can be read only once.
+    can_read_again = isinstance(source, Upload) or os.path.isfile(source)
+    count = lines = line_bytes = 0
+    for count, block in enumerate(read_blocks(source, limit), 1):
+        ends = block.count(b"\n") or block.count(b"\r")
+        lines, line_bytes = lines + ends, 0 if ends else line_bytes + len(block)
+        most_lines.check(lines, name)
+        limits.JSON_BYTES._replace(unit="bytes in a line").check(line_bytes, name)
+        if count <= _KEPT_BLOCKS or not can_read_again:
+            blocks.append(block)
+    return b"".join(blocks if len(blocks) == count else read_blocks(source, limit))
 
 
 def read_blocks(source: Source, limit: limits.Limit = limits.FILE_BYTES) -> Iterator[bytes]:
@@ -53,13 +66,12 @@ def read_blocks(source: Source, limit: limits.Limit = limits.FILE_BYTES) -> Iter
     with _opened(source) as (stream, size):
         limit.check(size, name)
         reader, packing = _unpacking(stream)
-        if packing and size:
-            plausible = max(size * limits.PACKING_RATIO, limits.ALWAYS_UNPACKED_BYTES)
-            limit = min(limit, limits.Limit(plausible, f"bytes, once unpacked ({limits.PACKING_RATIO} times its size)"))
         total = 0
         while block := reader.read(_BLOCK_BYTES):
             total += len(block)
             limit.check(total, name)
+            if packing and stream.seekable() and total > limits.ALWAYS_UNPACKED_BYTES:
+                limits.PACKING_RATIO.check(total / stream.tell(), name)
             yield block
 
 

@@ -21,13 +21,15 @@ FILE_BYTES = Limit(2048 * MIB, "bytes")
 UPLOAD_BYTES = Limit(64 * MIB, "bytes, once unpacked")
 JSON_BYTES = Limit(256 * MIB, "bytes of JSON")
 JSON_DEPTH = Limit(32, "levels of nesting")
-WORKBOOK_BYTES = Limit(128 * MIB, "bytes in a workbook, once unpacked")
+WORKBOOK_BYTES = Limit(48 * MIB, "bytes in a workbook, once unpacked")
 LINES = Limit(20_000_000, "lines")
+UPLOAD_LINES = Limit(2_000_000, "lines")
+BAD_LINES = Limit(250_000, "lines that cannot be read")
 LINE_CHARACTERS = Limit(MIB, "characters in a line")
 MAP_BYTES = Limit(65_536 * MIB, "bytes")
 TIMETABLES = Limit(30_000, "different timetables of access")
 
 # Ordinary tables shrink 3 to 30 times when packed; one that is all constants, a few hundred times.
-PACKING_RATIO = 500
+PACKING_RATIO = Limit(500, "bytes unpacked for each packed byte")
 ALWAYS_UNPACKED_BYTES = 32 * MIB
 FASTEST_KMH = 400.0

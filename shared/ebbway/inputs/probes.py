@@ -104,7 +104,6 @@ def _json_objects(text: str, name: str) -> tuple[_Objects, list[SkippedLine]]:
     """Number the objects by their lines, or by their places in an array."""
     if text.lstrip().startswith("["):
         return list(enumerate(parse_json(text, name), 1)), []
-    limits.LINES.check(text.count("\n"), name)
     objects, skipped = [], []
     for line, content in enumerate(text.split("\n"), 1):
         if content.strip() and not content.startswith(("#", "//", "```")):
@@ -112,6 +111,7 @@ def _json_objects(text: str, name: str) -> tuple[_Objects, list[SkippedLine]]:
                 objects.append((line, parse_json(content.strip().removesuffix(","), "the line")))
             except InvalidInput as error:
                 skipped.append(SkippedLine(line, str(error).replace(" line 1,", "")))
+                limits.BAD_LINES.check(len(skipped), name)
     return objects, skipped
 
 
@@ -136,6 +136,7 @@ def _from_objects(
             raise Ambiguous(f"{name} line {line}: {error}") from None
         except InvalidInput as error:
             skipped.append(SkippedLine(line, str(error)))
+            limits.BAD_LINES.check(len(skipped), name)
     return probes_of(fixes, sorted(skipped))
 
 

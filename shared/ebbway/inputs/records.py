@@ -25,7 +25,6 @@ class Records(NamedTuple):
 
 
 def split_records(text: str, name: str) -> Records:
-    limits.LINES.check(text.count("\n"), name)
     rows = text.split("\n")
     limits.LINE_CHARACTERS.check(max(map(len, rows)), name)
     delimiter = separator = _delimiter(rows)

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from ebbway.errors import InvalidInput
+from ebbway.inputs import limits
 from ebbway.inputs.columns import Column, find_columns
 from ebbway.inputs.faults import Ambiguous, SkippedLine, shown
 from ebbway.inputs.files import Source, decoded, name_of, read_bytes
@@ -111,6 +112,9 @@ class Table:
         self, indexes: Sequence[int], what: str, *, optional: bool = False, dtype: type[np.floating] = np.float64
     ) -> NDArray:
         """Return several columns, by position, as [row, column]: what `numbers` does, for a wide table."""
+        # A long header above many short rows would take far more memory than the file does.
+        plausible = limits.Limit(4 * sum(map(len, self._rows)) + 10_000_000, "cells for a file of its size")
+        plausible.check(len(self) * len(indexes), self.name)
         largest = float(np.finfo(dtype).max)
 
         def parse(text: str) -> float:
@@ -151,6 +155,10 @@ class Table:
     def reject(self, row: int, reason: str) -> None:
         """Leave a row out. The first reason given for it stands."""
         self._reasons.setdefault(int(row), reason)
+        if len(self._reasons) > limits.BAD_LINES.most:
+            first = min(self._reasons)
+            example = f"{self.name} (line {self.lines[first]}: {self._reasons[first]})"
+            limits.BAD_LINES.check(len(self._reasons), example)
 
     @property
     def kept(self) -> NDArray[np.bool_]:
@@ -172,6 +180,8 @@ class Table:
 
     def _plain_block(self, rows: list[str], indexes: Sequence[int], dtype: DTypeLike) -> NDArray | None:
         """Parse rows with NumPy, which takes nothing but plain numbers."""
+        if not all(rows):  # NumPy would pass over an empty one
+            return None
         if self._separator != ",":
             rows = [row.replace(",", ".") for row in rows]
         try:

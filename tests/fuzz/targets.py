@@ -1,0 +1,183 @@
+"""Our parsers as functions of bytes. Each must give a sound result, or refuse in one line."""
+
+import csv
+import io
+import math
+import tempfile
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from ebbway.emissions.vehicles import read_vehicle
+from ebbway.errors import EbbwayError
+from ebbway.importers.maps import read_map
+from ebbway.importers.osm.nodes import node_use
+from ebbway.importers.osm.ways import way_use
+from ebbway.inputs.documents import parse_json
+from ebbway.inputs.exports import csv_text
+from ebbway.inputs.files import Upload
+from ebbway.inputs.fixes import parse_fix
+from ebbway.inputs.places import Node, parse_place
+from ebbway.inputs.probes import read_probes
+from ebbway.inputs.speeds import read_live_speeds, read_typical_speeds
+from ebbway.inputs.tables import read_table
+from ebbway.inputs.times import parse_clock_s, parse_time, unix_seconds
+from ebbway.network.ragged import rows_of_items
+from tests.maps import Sketch
+
+ZONE = ZoneInfo("Europe/Berlin")
+TARGETS = {}
+
+
+def target(*seeds):
+    def register(parse):
+        def checked(content):
+            try:
+                parse(content)
+            except EbbwayError as error:
+                assert len(str(error).splitlines()) == 1 and len(str(error).encode()) < 2000, error
+
+        TARGETS[parse.__name__] = checked, [seed if isinstance(seed, bytes) else seed.encode() for seed in seeds]
+        return parse
+
+    return register
+
+
+def text_of(content):
+    return content.decode(errors="replace")
+
+
+def assert_between(values, lowest, highest):
+    assert np.all((lowest <= values) & (values <= highest)), values
+
+
+@target("1,2,12.5\n2,3,0,,closed\n", 'Title\n"To";From;Speed (mph)\r\n1.0;2;"12,5"\r\n', "1\t2\t3".encode("utf-16"))
+def live_speeds(content):
+    assert_between(read_live_speeds(Upload("f", content)).speeds_kmh, 0, 401)
+
+
+@target("1,2" + ",9" * 24 + "\n2,3" + ",8" * 24, "u;v;name" + ";h1" * 24 + "\n1;2;é" + ";9,5" * 24)
+def typical_speeds(content):
+    assert_between(read_typical_speeds(Upload("f", content)).speeds_kmh, 0.009, 401)
+
+
+@target("a,b,c\n1,2,\n3,NA,1.234", 'sep=;\nЖдёшь\nx;y\n"1\n2";1.234,5'.encode("cp1251"))
+def any_table(content):
+    table = read_table(Upload("f", content), header_optional=True)
+    assert not np.isinf(table.grid(range(2), "a number", optional=True)).any()
+    assert len(table.texts(1)) == len(table.ids(0)) == len(table.amounts(2)) == len(table.kept)
+
+
+@target(
+    "vehicle,time,lon,lat,speed,heading\na,2026-12-21T08:15Z,-8.6,41.1,30,90\nb,1797837300,8°36'W,41.1,,\n",
+    "Date;Time;Lat;Lng;ID\n21/12/2026;8:15 AM;41,1;-8,6;7",
+    '{"vehicle":"a","time":1797837300,"lon":-8.6,"lat":41.1}\n[{"id":1,"t":"21.12.26 8:15","x":1,"y":2}]',
+    '<gpx><trk><name>a</name><trkpt lat="1" lon="2"><time>2026-12-21T08:15:00Z</time></trkpt></trk></gpx>',
+)
+def probes(content):
+    found = read_probes(Upload("f", content), ZONE)
+    assert_between(np.r_[found.lon, 2 * found.lat], -180, 180)
+    assert_between(np.nan_to_num(np.r_[found.speed_kmh, found.heading]), 0, 400)
+    assert np.isfinite(found.time_s).all() and "".join(found.vehicles).encode()
+
+
+@target('{"vehicle":"a","time":"2026-12-21T08:15:00Z","lon":-8.6,"lat":41.1,"speed_kmh":3e1,"heading":null}')
+def fix(content):
+    found = parse_fix(content, ZONE)
+    assert all(map(math.isfinite, found[1:4])) and found.vehicle.encode()
+
+
+@target('{"a":[1,2.5e3,"\\u00e9\\"[",{"b":null}]}', "[" * 30 + "]" * 30)
+def json(content):
+    repr(parse_json(content, "f")).encode()
+
+
+@target("speed_kmh,co2\n20,300\n100,200.5")
+def curve(content):
+    assert_between(read_vehicle(Upload("f", content)).curve(), 0, 1e4)
+
+
+@target("2026-10-25T02:30:00.5+01:00", "Mon, 21 Dec 2026 8:15 PM GMT", "03/13/26 08.15", "1797837300000", "24:00")
+def time(content):
+    assert math.isfinite(unix_seconds(parse_time(text_of(content), ZONE), ZONE))
+    assert 0 <= parse_clock_s(text_of(content)) <= 86_400
+
+
+@target("-8.61,41.15", "node:1.0E+02", "41°09'00\"N 8°36'36\"W", "(-8,6; 41,1)")
+def place(content):
+    found = parse_place(text_of(content))
+    assert isinstance(found, Node) or (abs(found[0]) <= 180 and abs(found[1]) <= 90)
+
+
+@target('=1+1|a;@b|-8.6|"x"\t+1')
+def export(content):
+    for row in csv.reader(io.StringIO(csv_text(["h"], [text_of(content).split("|")]), newline="")):
+        assert not any(cell.lstrip().startswith(("=", "@")) for cell in row)
+
+
+@target(
+    "highway=primary\nmaxspeed=30 mph;DE:zone30\nmaxheight=12'6\"\nmaxweight=7,5 t\nbarrier=gate",
+    "highway=service\noneway:conditional=-1 @ (Mo-Fr 22:00-06:00; PH off)\naccess:conditional=no @ (weight>7.5)",
+    "route=ferry\nmotorcar=yes\nduration=PT1H30M\nvehicle:conditional=destination @ Sa,Su 7-9,16:00-18:00",
+)
+def tags(content):
+    read = dict(line.partition("=")[::2] for line in text_of(content).split("\n"))
+    use = way_use(read, set())
+    for passage in [node_use(read, set()).passage] + [side.passage for side in use[:2] if side]:
+        assert passage.max_height_m > 0 and passage.max_weight_t > 0
+    assert all(1 < side.speed_kmh <= 200 for side in use[:2] if side) and 0 < (use.duration_s or 1) < 1e6
+
+
+def assert_sound_map(content, coordinates=None):
+    with tempfile.TemporaryDirectory() as folder:
+        (Path(folder) / "map").write_bytes(content)
+        (Path(folder) / "co").write_bytes(coordinates or b"")
+        imported = read_map(Path(folder) / "map", coordinates=Path(folder) / "co" if coordinates else None)
+    roads, turns, shapes = imported.network.roads, imported.network.turns, imported.network.shapes
+    assert_between(np.r_[roads.free_flow_s, roads.length_m, turns.cost_s + 1], 1e-9, 1e9)
+    assert np.array_equal(roads.head[rows_of_items(turns.first_turn)], roads.tail[turns.onto])
+    assert np.all(np.diff(shapes.point_offset_m)[np.diff(rows_of_items(shapes.first_point)) == 0] > 0)
+    if points := imported.breakpoints:
+        assert np.all(np.diff(points.times_s)[np.diff(rows_of_items(points.first)) == 0] > 0)
+        assert np.all((points.times_s >= 0) & (points.times_s < points.period_s) & (points.delays_s > 0))
+
+
+@target(
+    "3 3 5 864000\n0 1 2 0 100 432000 300\n1 2 1 0 50\n2 0 2 9 7 864000 9\n|v 1 5 5\nv 2 6 6\nv 3 7 8\n",
+    "c x\np sp 2 2\na 1 2 100\na 2 1 0\n|p aux sp co 2\nv 1 -8610000 41150000\nv 2 -8610000 41151000\n",
+)
+def graph(content):
+    assert_sound_map(*content.split(b"|")[:2])
+
+
+_KINDS = {
+    "1": {"oneway": "yes"},
+    "2": {"oneway": "-1", "junction": "roundabout"},
+    "3": {"access": "private"},
+    "4": {"access:conditional": "destination @ (7-9)"},
+    "5": {"maxweight": "3"},
+    "6": {"highway": None, "route": "ferry", "motorcar": "yes", "duration": "5"},
+    "7": {"barrier": "bollard", "restriction:hgv": "no_u_turn"},
+    "8": {"highway": "motorway", "restriction:conditional": "only_u_turn @ (7-9)"},
+}
+
+
+@target("ab bc be1 def3 adgh4 hi6 cfi e7 no:ab:b:be only:ab:bc,cfi:hi only:def:e:def8", "abeda1 aab cX d5 a:ab:be:def")
+def openstreetmap(content):
+    """Words are ways, single letters nodes, and words with colons restrictions. A last digit picks tags."""
+    sketch = Sketch("a b c\nd e f\ng h i")
+    sketch.places["j"] = sketch.places["i"]
+    for word in "".join(filter(str.isprintable, text_of(content[:300]))).split():
+        kind, word = _KINDS.get(word[-1], {}), word.rstrip("12345678")
+        if word.count(":") == 3:
+            value, *roles = word.split(":")
+            sketch.restriction(f"{value}_u_turn", *(role.split(",") for role in roles), **kind)
+        else:
+            sketch.node(word, **kind) if len(word) == 1 else sketch.way(word, **kind)
+    assert_sound_map(sketch.xml().encode())
+
+
+@target(Sketch("a b\nc d").ways("ab", "bdc").node("d", barrier="gate").restriction("no_u_turn", "ab", "b", "ab").xml())
+def openstreetmap_xml(content):
+    assert_sound_map(content)
