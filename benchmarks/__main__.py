@@ -6,6 +6,8 @@ import sys
 
 SUITES = {
     "routing": "routes, live updates and the build, beside OSRM",
+    "serving": "gRPC Route beside the HTTP server of OSRM",
+    "streaming": "5,000 fixes a second through Kafka for 5 minutes",
 }
 
 
