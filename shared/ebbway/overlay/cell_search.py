@@ -43,91 +43,133 @@ class _Scratch(NamedTuple):
     queue: Int32Array  # a ring, whose length is a power of two
     queued: BoolArray
     clique_s: Float32Array
+    # A leaf's members and then its entries, gathered once for the many times that each is scanned.
+    lines: Float32Array  # [road, piece, (base, gain, until)]: entered at t before `until`, left at base + gain * t
+    first_turn: Int32Array
+    turn_member: Int32Array
+    turn_cost_s: Float32Array
 
 
 def compute_blocks(graph: CellGraph, level: int, blocks: Blocks, weights: UInt16Array) -> None:
     """Write the blocks into `weights`, on all cores."""
-    if not len(blocks.cell):
+    count = len(blocks.cell)
+    if not count:
         return
-    first_member, first_entry, first_exit = (
-        graph.interiors.first_member,
-        graph.interiors.first_entry,
-        graph.overlay.first_exit,
-    )
-    members, entries, exits = (
-        int((first[blocks.cell + 1] - first[blocks.cell]).max()) for first in (first_member, first_entry, first_exit)
-    )
+    lists = (graph.interiors.first_member, graph.interiors.first_entry, graph.overlay.first_exit)
+    members, entries, exits = (int((first[blocks.cell + 1] - first[blocks.cell]).max()) for first in lists)
+    turns = min(len(graph.turns.onto), (members + entries) * members)
 
     def compute(chunk: Int64Array) -> None:
-        ring = np.empty(1 << members.bit_length(), np.int32)
-        labels_s = aligned_zeros(LANES * members, np.float32)
-        scratch = _Scratch(labels_s, ring, np.zeros(members, bool), np.empty(entries * exits, np.float32))
+        scratch = _Scratch(
+            aligned_zeros(LANES * members, np.float32),
+            np.empty(1 << members.bit_length(), np.int32),
+            np.empty(members, bool),
+            np.empty(entries * exits, np.float32),
+            np.empty((members + entries, 2, 3), np.float32),
+            np.empty(members + entries + 1, np.int32),
+            np.empty(turns, np.int32),
+            np.empty(turns, np.float32),
+        )
         _compute(graph, level, Blocks(*(column[chunk] for column in blocks)), scratch, weights)
 
-    count = len(blocks.cell)
-    in_parallel(
-        compute,
-        np.array_split(
-            np.arange(count), min(count, _CHUNKS_PER_CORE * core_count(), 1 + count * members // _LEAST_CHUNK)
-        ),
-    )
+    chunks = min(count, _CHUNKS_PER_CORE * core_count(), 1 + count * members // _LEAST_CHUNK)
+    in_parallel(compute, np.array_split(np.arange(count), chunks))
 
 
 @kernel
 def _compute(graph: CellGraph, level: int, blocks: Blocks, scratch: _Scratch, weights: UInt16Array) -> None:
     interiors = graph.interiors
     for task in range(len(blocks.cell)):
-        cell = blocks.cell[task]
+        cell, depart_s = blocks.cell[task], blocks.depart_s[task]
+        members = interiors.first_member[cell + 1] - interiors.first_member[cell]
         entries = interiors.first_entry[cell + 1] - interiors.first_entry[cell]
         exits = graph.overlay.first_exit[cell + 1] - graph.overlay.first_exit[cell]
-        longest_s = 0.0
+        if level == 1:
+            scratch.first_turn[exits] = 0
+            for member in range(exits, members + entries):
+                _gather(
+                    graph.turns, graph.traffic, interiors, _road(interiors, cell, member), depart_s, member, scratch
+                )
         for first_row in range(0, entries, LANES):
             rows = min(LANES, entries - first_row)
-            _search(graph, level, cell, blocks.depart_s[task], first_row, rows, scratch)
+            for member in range(members):
+                store(scratch.labels_s, LANES * member, splat(np.inf))
+                scratch.queued[member] = member < exits  # an exit is never scanned
+            front = back = lane = np.int64(0)
+            while lane < rows or front < back:
+                if lane < rows:
+                    member, entered_s = members + first_row + lane, load(_ONE_LANE_AT_ZERO, LANES - lane)
+                    lane += 1
+                else:
+                    member = np.int64(np.uint32(scratch.queue[np.uint64(front & (len(scratch.queue) - 1))]))
+                    front += 1
+                    scratch.queued[member] = False
+                    entered_s = load(scratch.labels_s, LANES * member)
+                if level > 1:
+                    crossing = graph.overlay.first_crossing[_road(interiors, cell, member)] + level - 2
+                    back = _scan_clique(graph, crossing, depart_s, entered_s, scratch, back)
+                    continue
+                left_s, beyond = _along_lines(scratch.lines, np.uint64(member), entered_s)
+                if beyond:
+                    left_s = lanes_across_road(graph.traffic, _road(interiors, cell, member), depart_s, entered_s)
+                for turn in range(np.uint32(scratch.first_turn[member]), np.uint32(scratch.first_turn[member + 1])):
+                    back = _offer(scratch, scratch.turn_member[turn], left_s + splat(scratch.turn_cost_s[turn]), back)
             for lane in range(rows):
                 for column in range(exits):
-                    time_s = scratch.labels_s[LANES * column + lane]
-                    scratch.clique_s[(first_row + lane) * exits + column] = time_s
-                    longest_s = max(longest_s, time_s if time_s < np.inf else 0.0)
-        unit_ms = min(int(longest_s * 1000 / LONGEST) + 1, UNREACHABLE)
-        address, per_s = blocks.address[task], 1000 / unit_ms
-        weights[address] = unit_ms
-        for arc in range(entries * exits):
-            time_s = scratch.clique_s[arc]
-            weights[address + 1 + arc] = int(min(time_s * per_s + 0.5, LONGEST)) if time_s < np.inf else UNREACHABLE
+                    scratch.clique_s[(first_row + lane) * exits + column] = scratch.labels_s[LANES * column + lane]
+        _write_block(scratch.clique_s, entries * exits, weights, blocks.address[task])
 
 
 @step
-def _search(
-    graph: CellGraph, level: int, cell: int, depart_s: float, first_row: int, rows: int, scratch: _Scratch
+def _road(interiors: Interiors, cell: int, member: int) -> int:
+    """Entries are numbered after the members."""
+    listed = interiors.first_member[cell] + member
+    if listed < interiors.first_member[cell + 1]:
+        return np.int64(interiors.member_road[listed])
+    return np.int64(interiors.entry_road[interiors.first_entry[cell] + listed - interiors.first_member[cell + 1]])
+
+
+@step
+def _gather(
+    turns: Turns, traffic: Traffic, interiors: Interiors, road: int, depart_s: float, member: int, scratch: _Scratch
 ) -> None:
-    interiors, labels_s = graph.interiors, scratch.labels_s
-    first_member = interiors.first_member[cell]
-    exits = graph.overlay.first_exit[cell + 1] - graph.overlay.first_exit[cell]
-    for member in range(interiors.first_member[cell + 1] - first_member):
-        store(labels_s, LANES * member, splat(np.inf))
-        scratch.queued[member] = member < exits  # an exit is never scanned
-    front = back = np.int64(0)
-    lane = 0
-    while lane < rows or front < back:
-        if lane < rows:
-            road = np.int64(interiors.entry_road[interiors.first_entry[cell] + first_row + lane])
-            entered_s = load(_ONE_LANE_AT_ZERO, LANES - lane)
-            lane += 1
-        else:
-            member = scratch.queue[front & (len(scratch.queue) - 1)]
-            front += 1
-            scratch.queued[member] = False
-            road, entered_s = np.int64(interiors.member_road[first_member + member]), load(labels_s, LANES * member)
-        if level == 1:
-            left_s = lanes_across_road(graph.traffic, road, depart_s, entered_s)
-            for turn in range(graph.turns.first_turn[road], graph.turns.first_turn[road + 1]):
-                member = interiors.road_member[graph.turns.onto[turn]]
-                back = _offer(scratch, member, left_s + splat(graph.turns.cost_s[turn]), back)
-        else:
-            back = _scan_clique(
-                graph, graph.overlay.first_crossing[road] + level - 2, depart_s, entered_s, scratch, back
-            )
+    from_s = 0.0
+    for number in range(2):
+        if from_s == np.inf:
+            scratch.lines[member, number, 2] = np.inf
+            break
+        piece = road_piece(traffic, road, depart_s + from_s)
+        scratch.lines[member, number, 0] = piece.delay_s - piece.slope * from_s if piece.closes_s == np.inf else np.inf
+        scratch.lines[member, number, 1] = 1 + piece.slope
+        from_s = scratch.lines[member, number, 2] = piece.until_s - depart_s + 1e-3
+    copied = scratch.first_turn[member]
+    for turn in range(turns.first_turn[road], turns.first_turn[road + 1]):
+        scratch.turn_member[copied] = interiors.road_member[turns.onto[turn]]
+        scratch.turn_cost_s[copied] = turns.cost_s[turn]
+        copied += 1
+    scratch.first_turn[member + 1] = copied
+
+
+@step
+def _along_lines(lines: Float32Array, member: int, entered_s: Lanes) -> tuple[Lanes, bool]:
+    """When each lane leaves a gathered road, and whether any enters it too late for the lines to say."""
+    never = splat(np.inf)
+    later_s = where_below(entered_s, never, splat(lines[member, 1, 0]) + splat(lines[member, 1, 1]) * entered_s, never)
+    early_s = splat(lines[member, 0, 0]) + splat(lines[member, 0, 1]) * entered_s
+    beyond = any_below(where_below(entered_s, splat(lines[member, 1, 2]), never, entered_s), never)
+    return where_below(entered_s, splat(lines[member, 0, 2]), early_s, later_s), beyond
+
+
+@step
+def _write_block(clique_s: Float32Array, count: int, weights: UInt16Array, address: int) -> None:
+    longest_s = 0.0
+    for arc in range(count):
+        longest_s = max(longest_s, clique_s[arc] if clique_s[arc] < np.inf else 0.0)
+    unit_ms = min(int(longest_s * 1000 / LONGEST) + 1, UNREACHABLE)
+    weights[address], per_s = unit_ms, 1000 / unit_ms
+    for arc in range(count):
+        time_s = clique_s[arc]
+        weights[address + 1 + arc] = int(min(time_s * per_s + 0.5, LONGEST)) if time_s < np.inf else UNREACHABLE
 
 
 @step

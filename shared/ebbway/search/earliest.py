@@ -9,7 +9,9 @@ import numpy as np
 
 from ebbway.delay.traffic import road_delay_s
 from ebbway.kernel import kernel, step
+from ebbway.lanes import prefetch
 from ebbway.search.ends import Graph, Trip, begin_trip, finish_on, relax_turns
+from ebbway.search.landmarks import COLUMNS
 from ebbway.search.limits import may_drive
 from ebbway.search.path import Found
 from ebbway.search.workspace import Workspace, dequeue, has_key_below
@@ -20,6 +22,7 @@ def earliest_arrival(graph: Graph, trip: Trip, work: Workspace) -> Found:
     best = begin_trip(graph, trip, work)
     while has_key_below(work, best.arrive_s - trip.depart_s):
         road = dequeue(work)
+        _fetch_ahead(graph, work)
         if work.labels[road]["goal"]:
             best = finish_on(graph, trip, road, work.labels[road]["time_s"], best)
         scan_road(graph, work, road, trip.depart_s)
@@ -37,6 +40,20 @@ def earliest_arrival(graph: Graph, trip: Trip, work: Workspace) -> Found:
     for index in range((count + 1) // 2):
         work.path[index], work.path[count - index] = work.path[count - index], work.path[index]
     return Found(best.arrive_s, count + 1, origin, best.anchor)
+
+
+@step
+def _fetch_ahead(graph: Graph, work: Workspace) -> None:
+    """Most of a search's time is spent waiting for memory, so ask for what the road after this one will need."""
+    road = work.heap[0] & 0xFFFFFFFF
+    turn = graph.turns.first_turn[road]
+    if turn < len(graph.turns.onto):
+        onto = np.int64(graph.turns.onto[turn])  # the other turns lead to the roads right after it
+        prefetch(work.labels, onto)
+        prefetch(work.labels, onto + 2)
+        if graph.landmarks.unit_s:
+            for number in range(3):
+                prefetch(graph.landmarks.distances, COLUMNS * (onto + number))
 
 
 @step

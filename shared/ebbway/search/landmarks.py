@@ -28,6 +28,9 @@ from ebbway.search.workspace import (
 LANDMARK_COUNT = 16
 COLUMNS = 2 * LANDMARK_COUNT
 _FAR = 0xFFFF
+_APART = 2 * _FAR
+_CANDIDATES = 32
+_SAMPLED_TRIPS = 20_000
 _TOLERATED_UNDERCUT = 0.97
 
 
@@ -73,7 +76,7 @@ def aim_at(landmarks: Landmarks, work: Workspace, road: int, also: bool) -> None
 
 
 def build_bounds(network: Network, least_s: Float32Array) -> Bounds:
-    """Each landmark is the road farthest from those before it."""
+    """Each candidate is the road farthest from those before it. Those that bound random trips best are kept."""
     count = network.road_count
     eligible = np.flatnonzero((network.roads.flags & CONNECTED != 0) & (network.roads.original == np.arange(count)))
     eligible = eligible if len(eligible) else np.arange(count)
@@ -86,25 +89,42 @@ def build_bounds(network: Network, least_s: Float32Array) -> Bounds:
         in_parallel(lambda way: _spread(arcs[way], _Column(to_and_from[way], 1, 0), seeds, workspaces[way]), range(2))
         return to_and_from
 
-    def remoteness(to_and_from: UInt16Array) -> Int64Array:
-        reached = (to_and_from[:, eligible] < _FAR).all(axis=0)
-        # Only a large part that no landmark reaches is worth a landmark of its own.
-        elsewhere = 2 * _FAR if reached.mean() < 1 - 1 / LANDMARK_COUNT else 0
-        return np.where(reached, to_and_from[:, eligible].sum(axis=0, dtype=np.int64), elsewhere)
+    def round_trips(to_and_from: UInt16Array) -> Int32Array:
+        there, back = to_and_from[:, eligible]
+        return np.where(np.maximum(there, back) < _FAR, there.astype(np.int32) + back, _APART)
 
-    survey = both_ways(_arcs(network, least_s, 1.0), int(eligible[len(eligible) // 2]))
-    unit_s = max(2.5 * float(survey[survey < _FAR].max()), 600.0) / _FAR
+    def farthest(distances: Int32Array) -> int:
+        apart = distances == _APART
+        # Only a large part that no landmark reaches is worth a landmark of its own.
+        return int(eligible[(distances if apart.mean() > 1 / LANDMARK_COUNT else distances * ~apart).argmax()])
+
+    in_seconds = _arcs(network, least_s, 1.0)
+    landmark = farthest(round_trips(both_ways(in_seconds, int(eligible[len(eligible) // 2]))))
+    across = both_ways(in_seconds, landmark)
+    unit_s = max(1.1 * float(across[across < _FAR].max()), 600.0) / _FAR
     arcs = _arcs(network, least_s, unit_s)
-    columns = np.empty((COLUMNS, count), np.uint16)
-    nearest = remoteness(survey)
-    for number in range(LANDMARK_COUNT):
-        found = both_ways(arcs, int(eligible[nearest.argmax()]))
-        columns[number], columns[LANDMARK_COUNT + number] = found[0], ~found[1]
-        both = np.where((found[:, eligible] < _FAR).all(axis=0), found[:, eligible].sum(axis=0), nearest)
-        nearest = np.minimum(nearest, both) if number else remoteness(found)
+    candidates = np.empty((2, _CANDIDATES, count), np.uint16)
+    nearest = np.full(len(eligible), _APART, np.int32)
+    for number in range(_CANDIDATES):
+        found = both_ways(arcs, landmark)
+        candidates[0, number], candidates[1, number] = found[0], ~found[1]
+        nearest = np.minimum(nearest, round_trips(found))
+        landmark = farthest(nearest)
     distances = aligned_zeros(COLUMNS * count, np.uint16)
-    distances.reshape(count, COLUMNS)[:] = columns.T
+    distances.reshape(count, COLUMNS)[:] = candidates[_best_columns(candidates, eligible)].T
     return Bounds(frozen(distances), least_s, unit_s)
+
+
+def _best_columns(candidates: UInt16Array, eligible: Int64Array) -> tuple[Int64Array, Int64Array]:
+    """Pick, one at a time and from either direction in turn, the column that most raises the bounds so far."""
+    origins, goals = np.random.default_rng(0).choice(eligible, (2, _SAMPLED_TRIPS))
+    bounds = np.maximum(candidates[:, :, origins].astype(np.int32) - candidates[:, :, goals], 0)
+    best, chosen = np.zeros(_SAMPLED_TRIPS, np.int32), np.empty((2, LANDMARK_COUNT), np.int64)
+    for number in range(LANDMARK_COUNT):
+        for way in range(2):
+            chosen[way, number] = np.maximum(bounds[way], best).sum(axis=1).argmax()
+            best = np.maximum(best, bounds[way, chosen[way, number]])
+    return np.repeat([0, 1], LANDMARK_COUNT), chosen.ravel()
 
 
 def bounds_under(
