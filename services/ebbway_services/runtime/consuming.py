@@ -80,11 +80,13 @@ class _Member:
 
     def _follow(self, subscription: Subscription) -> None:
         lag = self._process.metrics.consumer_lag.labels(self._topic.name, self._group)
+        consumed = self._process.metrics.consumed.labels(self._topic.name, self._group)
         while not self._process.stopping.is_set():
             busy = set()
             for event in subscription.poll(POLL_S):
                 if isinstance(event, Batch):
                     self._work(event)
+                    consumed.inc(len(event.records))
                     busy.add(event.partition)
                 else:
                     self._drop(event.partition)

@@ -24,6 +24,9 @@ class Metrics:
         self.consumer_lag = Gauge(
             "ebbway_consumer_lag", "Messages not yet read by this process.", ["topic", "group"], registry=registry
         )
+        self.consumed = Counter(
+            "ebbway_consumed", "Messages worked on as a member of a group.", ["topic", "group"], registry=registry
+        )
         self.dead_letters = Counter(
             "ebbway_dead_letters", "Messages that could not be used.", ["topic"], registry=registry
         )

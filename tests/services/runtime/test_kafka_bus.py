@@ -13,6 +13,7 @@ from ebbway_services.runtime.bus.topics import CHECKPOINTS, DELAYS, PROBES
 from ebbway_services.runtime.settings import ClientSettings
 from tests.kafka import PASSWORD, USER
 from tests.services.runtime.test_bus_contract import Reader, everything
+from tests.waiting import eventually
 
 
 async def topic_options(address, names):
@@ -53,3 +54,13 @@ def test_a_replaced_checkpoint_is_left_for_compaction(kafka):
                 matcher.subscription.commit(0, 0, state)
         last_words = {record.key: record.value for record in everything(bus, CHECKPOINTS).records}
     assert [value for value in last_words.values() if value] == [b"3"]
+
+
+def test_a_partition_is_not_handed_over_while_its_owner_is_at_work(kafka):
+    with closing(KafkaBus(ClientSettings(**kafka, kafka_session_s=3))) as bus:
+        busy = Reader(bus, PROBES, "matchers").catch_up()
+        newcomer = Reader(bus, PROBES, "matchers")
+        assert newcomer.subscription.poll(1.5) == []  # three heartbeats, each of which tells `busy` of the rebalance
+        eventually(lambda: len(busy.poll().checkpoints) == len(newcomer.poll().checkpoints) == 4)
+        busy.close()
+        newcomer.close()

@@ -19,7 +19,7 @@ from ebbway_services.runtime.bus.interface import (
     key_text,
 )
 from ebbway_services.runtime.bus.kafka_checkpoints import Pointer, erase_checkpoint, read_checkpoint, write_checkpoint
-from ebbway_services.runtime.bus.kafka_link import LIMIT_S, KafkaLink, abandon, partition_for
+from ebbway_services.runtime.bus.kafka_link import HANDOVER_S, LIMIT_S, KafkaLink, abandon, partition_for
 from ebbway_services.runtime.bus.topics import Topic
 from ebbway_services.runtime.settings import ClientSettings
 
@@ -73,6 +73,8 @@ class _Subscription(ConsumerRebalanceListener):
         self._positions: dict[int, int] = {}  # of the partitions that `poll` has reported as assigned
         self._ends_at_start: dict[int, int] | None = None
         self._pointers: dict[int, Pointer | None] = {}
+        self._let_go = asyncio.Event()  # set while the subscriber holds no partition
+        self._let_go.set()
         self.lag = 0
 
     @property
@@ -89,7 +91,7 @@ class _Subscription(ConsumerRebalanceListener):
 
     def close(self) -> None:
         with suppress(BusUnavailable):
-            self._link.run(abandon(self._consumer))
+            self._link.run(self._leave())
 
     async def start(self) -> None:
         places = [self._place(partition) for partition in await self._link.partitions(self._topic)]
@@ -100,13 +102,20 @@ class _Subscription(ConsumerRebalanceListener):
             self._consumer.assign(places)
             self.on_partitions_assigned(places)
 
-    def on_partitions_revoked(self, revoked: Iterable[TopicPartition]) -> None:
+    async def on_partitions_revoked(self, revoked: Iterable[TopicPartition]) -> None:
+        """Hold the rebalance until the subscriber has finished its batch, so that no two work on one partition."""
         self._round += 1
         self._granted = None
+        with suppress(TimeoutError):
+            await asyncio.wait_for(self._let_go.wait(), HANDOVER_S)
 
     def on_partitions_assigned(self, assigned: Iterable[TopicPartition]) -> None:
         self._round += 1
         self._granted = sorted(place.partition for place in assigned)
+
+    async def _leave(self) -> None:
+        self._let_go.set()
+        await abandon(self._consumer)
 
     async def _poll(self, timeout_s: float, max_records: int) -> Sequence[Assigned | Revoked | Batch]:
         if self._round != self._reported_round and (changes := await self._changes()):
@@ -137,6 +146,7 @@ class _Subscription(ConsumerRebalanceListener):
     async def _changes(self) -> list[Assigned | Revoked]:
         changes: list[Assigned | Revoked] = [Revoked(partition) for partition in self._positions]
         self._positions, self._ends_at_start, self.lag = {}, None, 0
+        self._let_go.set()
         this_round, granted = self._round, self._granted
         if granted is not None:
             commits = await self._link.commits(self._topic, self._group) if self._group else {}
@@ -153,6 +163,7 @@ class _Subscription(ConsumerRebalanceListener):
             self._pointers, self._ends_at_start = pointers, ends
             self.lag = sum(max(0, ends[partition] - position) for partition, position in self._positions.items())
             changes += assigned
+            self._let_go.clear()
         self._reported_round = this_round
         return changes
 

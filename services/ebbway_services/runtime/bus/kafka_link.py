@@ -24,6 +24,7 @@ from ebbway_services.runtime.settings import ClientSettings
 
 LIMIT_S = 15.0
 FAREWELL_S = 2.0
+HANDOVER_S = 30.0
 
 Result = TypeVar("Result")
 
@@ -128,6 +129,7 @@ class KafkaLink:
                 auto_offset_reset="earliest",
                 fetch_max_wait_ms=200,
                 session_timeout_ms=session_ms,
+                rebalance_timeout_ms=round(1000 * (HANDOVER_S + LIMIT_S)),
                 heartbeat_interval_ms=min(1000, session_ms // 6),
             )
         )
