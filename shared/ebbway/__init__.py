@@ -15,6 +15,8 @@ _HOMES = {
     "Node": "inputs.places",
     "Route": "routing.route",
     "Router": "routing.router",
+    "SpeedSeries": "forecast.models.series",
+    "fit_forecaster": "forecast.models.catalog",
 }
 __all__ = sorted(_HOMES)
 

@@ -27,6 +27,10 @@ UPLOAD_LINES = Limit(2_000_000, "lines")
 BAD_LINES = Limit(250_000, "lines that cannot be read")
 LINE_CHARACTERS = Limit(MIB, "characters in a line")
 MAP_BYTES = Limit(65_536 * MIB, "bytes")
+FORECAST_SPEEDS = Limit(200_000_000, "steps times roads")
+KNN_SPEEDS = Limit(50_000_000, "steps times roads for knn")
+FOREST_ROADS = Limit(1000, "roads for random_forest")
+HORIZON_STEPS = Limit(288, "steps ahead")
 TIMETABLES = Limit(30_000, "different timetables of access")
 
 # Ordinary tables shrink 3 to 30 times when packed; one that is all constants, a few hundred times.

@@ -1,0 +1,1 @@
+"""Forecasters that are fitted to a table of speeds, behind one interface."""
