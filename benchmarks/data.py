@@ -37,6 +37,8 @@ def metro_files() -> Path:
 
 
 def map_file(name: str) -> Path:
+    if name == "coquimbo":
+        return ROOT / "services" / "ebbway_services" / "demo" / "coquimbo.osm.pbf"
     return metro_files() / "metro.osm.pbf" if name.startswith("metro") else DATA / "osm" / f"{name}.osm.pbf"
 
 

@@ -62,7 +62,7 @@ def main() -> None:
     parser.add_argument("--differences", type=int, default=0, metavar="N")
     shown = parser.parse_args().differences
     rows, differences = [], []
-    for name in sorted(path.name.split(".")[0] for path in (DATA / "osm").glob("*.osm.pbf")):
+    for name in [*sorted(path.name.split(".")[0] for path in (DATA / "osm").glob("*.osm.pbf")), "coquimbo"]:
         for ends, scatter_m in SCATTER_M.items():
             found = list(compared(name, random_trips(name, scatter_m)))
             ratio = np.array([each.ours_m / max(each.theirs_m, 1) for each in found])

@@ -194,11 +194,21 @@ def test_height_and_weight(shortcut, tags, car, van, truck):
     assert [driver.path("a", "d", height_m=height, weight_t=weight) for height, weight in sizes] == [car, van, truck]
 
 
+@pytest.mark.parametrize(
+    "tags", [{"hgv": "destination"}, {"maxweight": "7.5", "maxweight:conditional": "none @ (destination; delivery)"}]
+)
+def test_a_weight_limit_except_for_access(shortcut, tags):
+    driver = shortcut(**tags)
+    assert [driver.path(*ends, weight_t=40) for ends in ("ad", "am", "md")] == [LONG, "abm", "mcd"]
+    assert driver.path("a", "d") == SHORT
+
+
 @pytest.mark.parametrize("duration", ["01:30", "1:30:00", "90", "PT1H30M"])
 def test_a_ferry_takes_its_duration(drive, duration):
-    sketch = Sketch("a b   c     d e").ways("ab", "de", "cx")
-    driver = drive(sketch.way("bcd", highway=None, route="ferry", motorcar="yes", duration=duration, toll="yes"))
+    sketch = Sketch("a b   c     d e").ways("ab", "de")
+    driver = drive(sketch.way("bcd", highway=None, route="ferry", duration=duration, toll="yes"))
     roads, ferry = driver.network.roads, driver.road("bcd")
     assert driver.path("a", "e") == "abcde"
+    assert driver.snappable() == set("abde")
     assert roads.free_flow_s[ferry] == pytest.approx(5400)
     assert roads.flags[ferry] & (FERRY | TOLL) == FERRY | TOLL

@@ -40,6 +40,7 @@ def arcs_of(network):
 
 def test_openstreetmap_in_any_packing_and_order(read, pbf):
     head, root, *nodes, way, end = XML.splitlines()
+    located = [node.replace("<node id", "<nd ref").replace("</node", "</nd") for node in nodes]
     forms = [
         pbf,
         gzip.compress(XML.encode()),
@@ -48,6 +49,7 @@ def test_openstreetmap_in_any_packing_and_order(read, pbf):
         XML.replace("UTF-8", "UTF-16").encode("utf-16"),
         "".join([head, root, way, *reversed(nodes), way, end]),
         re.sub(r'(id|ref)="', r'\1="-', XML),
+        "".join([head, root, re.sub("(<nd .*/>)(?=<tag k=.highway)", "".join(located), way), end]),
     ]
     for form in forms:
         imported = read(form)

@@ -95,6 +95,7 @@ WAY_TAGS = [
     *({"access": value} for value in ("private", "no")),
     *({"access:conditional": f"{value} @ (06:00-18:00)"} for value in ("no", "destination")),
     {"maxheight": "3"},
+    {"hgv": "destination"},
 ]
 NODE_TAGS = [*[{}] * 9, {"barrier": "bollard"}, {"barrier": "gate", "access": "private"}, {"maxweight": "5"}]
 

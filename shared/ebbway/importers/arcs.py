@@ -96,7 +96,7 @@ def network_of_arcs(
     source, onto = meetings(lines, name)
     turns = DraftTurns(source, onto, np.zeros(len(source), np.float32), np.full(len(source), NO_BAN, np.int16))
     no_ban, no_limit, nothing = np.full(count, NO_BAN), np.full(count, np.inf), np.zeros(count, np.int32)
-    roads = DraftRoads(np.arange(count), free_flow_s, nothing, no_ban, no_ban, no_limit, no_limit)
+    roads = DraftRoads(np.arange(count), free_flow_s, nothing, no_ban, no_ban, no_limit, no_limit, no_limit)
     roads = roads._replace(flags=CONNECTED * connected_lines(lines, roads, turns))
     road_class = np.select(
         [3.6 * length_m >= kmh * free_flow_s for kmh in _CLASS_FROM_KMH], [*_CLASS_FROM_KMH.values()]

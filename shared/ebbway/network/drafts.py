@@ -27,6 +27,7 @@ class DraftRoads(NamedTuple):
     ends_only: NDArray[Any]  # when it serves nothing but a trip's ends: likewise; with the flag RESTRICTED, always
     max_height_m: Float64Array
     max_weight_t: Float64Array
+    max_through_t: Float64Array  # for heavier vehicles, it serves nothing but a trip's ends
 
 
 class DraftTurns(NamedTuple):

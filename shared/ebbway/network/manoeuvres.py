@@ -25,6 +25,7 @@ class Passage(NamedTuple):
     ends_only: Hours = NEVER  # private or destination-only
     max_height_m: float = inf
     max_weight_t: float = inf
+    max_through_t: float = inf  # a heavier vehicle may start or end here, but not pass through
 
     def joined(self, other: "Passage") -> "Passage":
         return Passage(
@@ -32,6 +33,7 @@ class Passage(NamedTuple):
             self.ends_only | other.ends_only,
             min(self.max_height_m, other.max_height_m),
             min(self.max_weight_t, other.max_weight_t),
+            min(self.max_through_t, other.max_through_t),
         )
 
 
@@ -83,6 +85,7 @@ def _tails(run: Run) -> Iterator[Run]:
 def _tighten(roads: DraftRoads, road: int, passage: Passage, timetables: Timetables) -> None:
     roads.max_height_m[road] = min(roads.max_height_m[road], passage.max_height_m)
     roads.max_weight_t[road] = min(roads.max_weight_t[road], passage.max_weight_t)
+    roads.max_through_t[road] = min(roads.max_through_t[road], passage.max_through_t)
     ends_only = timetables.hours(roads.ends_only[road]) | passage.ends_only
     if ends_only == ALWAYS:
         roads.flags[road] |= RESTRICTED

@@ -47,7 +47,7 @@ def turns_with_costs(
     cost_s = np.where(intersection & ~circling, cost_s, 0.0) + streets.end_delay_s[source]
 
     open_to_all = (roads.flags & RESTRICTED == 0) & (roads.ban == NO_BAN) & (roads.ends_only == NO_BAN)
-    open_to_all &= np.isinf(roads.max_height_m) & np.isinf(roads.max_weight_t)
+    open_to_all &= np.isinf(roads.max_height_m) & np.isinf(roads.max_weight_t) & np.isinf(roads.max_through_t)
     leads_on = np.bincount(source, ~back & (open_to_all[onto] | ~open_to_all[source]), len(roads.line)) > 0
     dead_end = (~leads_on | streets.obstructed)[source]
     fast = (streets.road_class == RoadClass.MOTORWAY) | (roads.flags & RAMP != 0)

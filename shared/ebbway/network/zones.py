@@ -1,8 +1,8 @@
 """Private and destination-only roads: a trip may start or end there, but not pass through.
 
 Searches know nothing of this. A zone's original roads can be started on and left, but not entered. Copies of them
-can be entered, but lead only to other such copies. Where a zone is open to all at some hours, a third set of copies
-leads through it, and is closed at the other hours. Public roads that lie behind a zone are part of it.
+can be entered, but lead only to other such copies. Where a zone is open at some hours or to light vehicles, a third
+set of copies leads through it, with that ban or weight limit. Public roads that lie behind a zone are part of it.
 """
 
 import numpy as np
@@ -19,11 +19,12 @@ _NO_COPY = -1
 def with_zones(
     roads: DraftRoads, turns: DraftTurns, length_m: Float64Array, timetables: Timetables
 ) -> tuple[DraftRoads, DraftTurns]:
-    always, at_times = (roads.flags & RESTRICTED) != 0, roads.ends_only != NO_BAN
-    if not (always | at_times).any():
+    always = (roads.flags & RESTRICTED) != 0
+    for_some = (roads.ends_only != NO_BAN) | np.isfinite(roads.max_through_t)
+    if not (always | for_some).any():
         return roads, turns
-    zone = _with_roads_behind(always | at_times, turns, length_m)
-    passable = zone & ~_with_roads_behind(always, turns, length_m) if at_times.any() else np.zeros_like(zone)
+    zone = _with_roads_behind(always | for_some, turns, length_m)
+    passable = zone & ~_with_roads_behind(always, turns, length_m) if for_some.any() else np.zeros_like(zone)
     entering = _numbered(zone, len(zone))
     passing = _numbered(passable, len(zone) + int(zone.sum()))
     itself = np.arange(len(zone))
@@ -34,6 +35,7 @@ def with_zones(
         return picked(moved, (moved.source != _NO_COPY) & (moved.onto != _NO_COPY))
 
     through = picked(roads, passable)
+    np.minimum(through.max_weight_t, through.max_through_t, out=through.max_weight_t)
     for road in np.flatnonzero(through.ends_only != NO_BAN):
         closed = timetables.hours(through.ban[road]) | timetables.hours(through.ends_only[road])
         through.ban[road] = timetables.row(closed)

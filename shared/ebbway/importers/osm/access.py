@@ -11,7 +11,7 @@ from math import inf
 from ebbway.importers.osm.conditions import clauses, parse_hours
 from ebbway.importers.osm.extract import Tags
 from ebbway.importers.osm.measures import NO_LIMIT, parse_height_m, parse_weight_t
-from ebbway.network.hours import ALWAYS, NEVER, Hours
+from ebbway.network.hours import ALWAYS, Hours
 from ebbway.network.manoeuvres import FREE, Passage
 
 CAR_KEYS = ("access", "vehicle", "motor_vehicle", "motorcar")
@@ -34,8 +34,9 @@ _MEANINGS = (
 )
 _LOCAL_PURPOSES = _MEANINGS[1][1]
 _SIZE_CONDITION = re.compile(r"(weight|weightrating|maxweight|height) ?>=? ?(.+)")
-_WEIGHT_KEYS = ("maxweight", "maxweightrating", "maxgcweight", "maxweight:goods")
-_TRUCK_WEIGHT_KEYS = ("maxweight:hgv", "maxweightrating:hgv")
+# With the weight up to which each does not apply.
+_WEIGHT_KEYS = dict.fromkeys(("maxweight", "maxweightrating", "maxgcweight"), 0.0)
+_WEIGHT_KEYS |= dict.fromkeys(("hgv", "maxweight:hgv", "maxweightrating:hgv"), HEAVY_GOODS_T)
 
 
 def car_passage(
@@ -93,22 +94,28 @@ def _during(hours: Hours, meaning: Passage, otherwise: Passage) -> Passage:
 
 
 def _size_limits(tags: Tags, direction: str, notes: set[str]) -> Passage:
-    def least(keys: tuple[str, ...], parse: Callable[[str], float | None]) -> float:
-        limits = [inf]
-        for key in keys:
-            if key + ":conditional" in tags:
-                notes.add(UNREAD_CONDITION)
-            value = tags.get(f"{key}:{direction}") or tags.get(key, "")
-            for part in () if value in NO_LIMIT else value.lower().split(";"):
-                if (limit := parse(part.strip())) is None:
-                    notes.add(UNREAD_LIMIT)
-                limits.append(limit or inf)
-        return min(limits)
+    def limit(key: str, parse: Callable[[str], float | None]) -> float:
+        value = (tags.get(f"{key}:{direction}") or tags.get(key, "")).lower()
+        limits = [] if value in NO_LIMIT else [parse(part.strip()) for part in value.split(";")]
+        if None in limits:
+            notes.add(UNREAD_LIMIT)
+        return min(filter(None, limits), default=inf)
 
-    weight_t = min(least(_WEIGHT_KEYS, parse_weight_t), max(least(_TRUCK_WEIGHT_KEYS, parse_weight_t), HEAVY_GOODS_T))
-    if _meaning(tags.get(f"hgv:{direction}") or tags.get("hgv", "")) == CLOSED:
-        weight_t = min(weight_t, HEAVY_GOODS_T)
-    return Passage(NEVER, NEVER, least(("maxheight", "maxheight:physical"), parse_height_m), weight_t)
+    limits = Passage(max_height_m=min(limit("maxheight", parse_height_m), limit("maxheight:physical", parse_height_m)))
+    trucks = _meaning(tags.get(f"hgv:{direction}") or tags.get("hgv", ""))
+    for key, lightest_t in _WEIGHT_KEYS.items():
+        if key == "hgv":
+            weight_t, for_ends = HEAVY_GOODS_T if trucks in (CLOSED, ENDS_ONLY) else inf, trucks == ENDS_ONLY
+        else:
+            weight_t, for_ends = max(limit(key, parse_weight_t), lightest_t), False
+        for value, condition in clauses(tags[key + ":conditional"]) if key + ":conditional" in tags else ():
+            if value in ("none", "yes") and _LOCAL_PURPOSES.intersection(re.split("[; ,]", condition)):
+                for_ends = True
+            else:
+                notes.add(UNREAD_CONDITION)
+        if weight_t < inf:
+            limits = limits.joined(Passage(max_through_t=weight_t) if for_ends else Passage(max_weight_t=weight_t))
+    return limits
 
 
 def _directed(key: str, direction: str) -> tuple[str, ...]:

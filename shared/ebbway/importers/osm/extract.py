@@ -52,10 +52,11 @@ def read_extract(path: Path, file_format: str) -> Extract:
     with tempfile.TemporaryDirectory(prefix="ebbway-") as folder:
         filtered = Path(folder) / "filtered.opl"
         try:
-            _filter(file, filtered)
-            with filtered.open(encoding="utf-8", errors="replace", newline="\n") as lines:
-                extract = _parsed(lines)
+            extract = _filtered(file, filtered, located_on_ways=False)
             _locate_new_nodes(file, extract)
+            # Overpass's `out geom` and `osmium add-locations-to-ways` put the coordinates on the ways.
+            if 2 * _unlocated(extract) > len(extract.point_id):
+                extract = min(extract, _filtered(file, filtered, located_on_ways=True), key=_unlocated)
         except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
             cause = " ".join(str(error).split())[:120]
             if "Write failed" in cause:
@@ -71,22 +72,22 @@ def parse_tags(text: str) -> Tags:
     return {_unescaped(key): _unescaped(value).strip() for key, _, value in pairs}
 
 
-def _filter(file: osmium.io.File, target: Path) -> None:
+def _filtered(file: osmium.io.File, target: Path, located_on_ways: bool) -> Extract:
     kinds, filters = osmium.osm, osmium.filter
     locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
     locations.ignore_errors()
+    target.unlink(missing_ok=True)
     with osmium.SimpleWriter(osmium.io.File(str(target), "opl,add_metadata=false,locations_on_ways=true")) as writer:
         # Nodes get a pass of their own, since some exports put them after the ways.
         with osmium.io.Reader(file, kinds.NODE) as reader:
             osmium.apply(reader, locations, filters.KeyFilter(*_NODE_KEYS), writer)
-            has_own_locations = "LocationsOnWays" in [
-                reader.header().get(f"pbf_optional_feature_{n}") for n in range(4)
-            ]
         ways, relations = filters.KeyFilter("highway", "route"), filters.KeyFilter("type")
         ways.enable_for(kinds.WAY)
         relations.enable_for(kinds.RELATION)
         with osmium.io.Reader(file, kinds.WAY | kinds.RELATION) as reader:
-            osmium.apply(reader, ways, relations, *([] if has_own_locations else [locations]), writer)
+            osmium.apply(reader, ways, relations, *([] if located_on_ways else [locations]), writer)
+    with target.open(encoding="utf-8", errors="replace", newline="\n") as lines:
+        return _parsed(lines)
 
 
 def _parsed(lines: Iterator[str]) -> Extract:
@@ -123,6 +124,10 @@ def _points(ways: list[str]) -> tuple[Int64Array, Float64Array, Float64Array]:
     missing = (abs(lon) > 180) | (abs(lat) > 90)
     lon[missing] = lat[missing] = np.nan
     return np.array(fields[0::3], np.int64), lon, lat
+
+
+def _unlocated(extract: Extract) -> int:
+    return int(np.isnan(extract.point_lon).sum())
 
 
 def _locate_new_nodes(file: osmium.io.File, extract: Extract) -> None:

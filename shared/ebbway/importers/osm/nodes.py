@@ -14,12 +14,12 @@ PRIVATE_BARRIER = "private gates"
 _PASSABLE_S = {
     **dict.fromkeys(("no", "entrance", "arch", "height_restrictor", "sally_port", "kerb"), 0.0),
     **dict.fromkeys(("cattle_grid", "bump_gate", "spikes"), 3.0),
-    **dict.fromkeys(("gate", "lift_gate", "swing_gate", "sliding_gate", "sliding_beam", "hampshire_gate"), 30.0),
-    "toll_booth": 15.0,
+    **dict.fromkeys(("gate", "lift_gate", "swing_gate", "sliding_gate", "sliding_beam", "hampshire_gate"), 10.0),
+    "toll_booth": 10.0,
     "checkpoint": 30.0,
     "border_control": 60.0,
 }
-_OPENED_BARRIER_S = 30.0
+_OPENED_BARRIER_S = 10.0
 # Low, since one intersection often has several signal nodes, and main roads have green waves.
 _SIGNALS_S, _CROSSING_SIGNALS_S, _STOP_S = 3.0, 1.5, 2.0
 

@@ -20,7 +20,7 @@ from ebbway.network.connectivity import connected_lines
 from ebbway.network.drafts import DraftRoads, DraftTurns, assembled, end_nodes, lengths_m, meetings
 from ebbway.network.hours import Timetables
 from ebbway.network.manoeuvres import FREE, Passage, Run, with_manoeuvres
-from ebbway.network.roads import CONNECTED, Labels
+from ebbway.network.roads import CONNECTED, Labels, RoadClass
 from ebbway.network.turn_costs import Streets, is_u_turn, turns_with_costs
 from ebbway.network.zones import with_zones
 from ebbway.progress import Progress
@@ -57,6 +57,8 @@ def read_osm(path: Path, file_format: str, progress: Progress) -> ImportedMap:
 
     connected = connected_lines(lines, roads, turns)
     account[UNCONNECTED] = int(np.count_nonzero(~connected))
+    if (ashore := connected & (labels.road_class != RoadClass.FERRY)).any():  # nobody starts a trip at sea
+        connected = ashore
     roads = roads._replace(flags=roads.flags | CONNECTED * connected[roads.line])
     roads, turns = with_zones(roads, turns, lengths_m(lines)[roads.line], timetables)
     network, _ = assembled(lines, labels, texts, roads, turns, timetables.as_array())
@@ -106,17 +108,17 @@ def _roads(segments: Segments, chains: Chains, timetables: Timetables) -> tuple[
     texts = {"": 0}
     rows = [
         (
-            *(way.speed_kmh, way.passage.max_height_m, way.passage.max_weight_t, way.flags, way.road_class),
+            *(way.speed_kmh, *way.passage[2:], way.flags, way.road_class),
             *(timetables.row(way.passage.closed), timetables.row(way.passage.ends_only)),
             *(texts.setdefault(way.name, len(texts)), texts.setdefault(way.ref, len(texts))),
         )
         for way in segments.carriageways
     ]
     columns = np.array(rows).T[:, segments.carriageway[chains.last_segment]]
-    speed_kmh, height_m, weight_t = columns[:3]
-    flags, road_class, ban, ends_only, name, ref = columns[3:].astype(np.int32)
+    speed_kmh, height_m, weight_t, through_t = columns[:4]
+    flags, road_class, ban, ends_only, name, ref = columns[4:].astype(np.int32)
     free_flow_s = 3.6 * lengths_m(chains.lines) / speed_kmh
-    roads = DraftRoads(np.arange(len(flags)), free_flow_s, flags, ban, ends_only, height_m, weight_t)
+    roads = DraftRoads(np.arange(len(flags)), free_flow_s, flags, ban, ends_only, height_m, weight_t, through_t)
     return roads, Labels(road_class, name, ref), tuple(texts)
 
 

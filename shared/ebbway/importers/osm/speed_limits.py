@@ -5,6 +5,7 @@ import re
 from ebbway.importers.osm.extract import Tags
 
 UNREAD_SPEED = "speed limits skipped: unreadable"
+TIMED_SPEED = "speed limits skipped: conditional"
 SHARE_OF_LIMIT = 0.8  # what bends, crossings and other cars leave of it
 
 _KMH_PER_UNIT = {"": 1.0, "km/h": 1.0, "kmh": 1.0, "kph": 1.0, "kmph": 1.0, "mph": 1.609344, "knots": 1.852}
@@ -50,6 +51,8 @@ _SMOOTHNESS_KMH = {"bad": 40, "very_bad": 20, "horrible": 10, "very_horrible": 5
 def free_flow_kmh(tags: Tags, direction: str, usual_kmh: float, notes: set[str]) -> float:
     """Return a share of the limit, or the usual speed of such a road without one, slowed by a poor surface."""
     speed_kmh = usual_kmh
+    if "maxspeed:conditional" in tags:
+        notes.add(TIMED_SPEED)
     for key in (f"maxspeed:motorcar:{direction}", "maxspeed:motorcar", f"maxspeed:{direction}", "maxspeed"):
         if (value := tags.get(key, "").lower()) and value not in _NOT_FIXED:
             if limit_kmh := parse_limit_kmh(value):

@@ -86,7 +86,7 @@ def way_use(tags: Tags, notes: set[str]) -> WayUse:
         return WayUse()
     in_yard = highway == "service" and tags.get("service") in _YARD_SERVICES
     kind = crossing or (_YARD if in_yard else _ROADS.get(highway, _YARD))
-    open_by_default = highway in _ROADS or (crossing is not None and tags.get("ferry") in _ROADS)
+    open_by_default = highway in _ROADS or (crossing is not None and _may_carry_cars(tags))
     default = FREE if open_by_default and tags.get("service") != "emergency_access" else CLOSED
     keys = CAR_KEYS if highway in _ROADS or crossing else _OPENED_BY[highway]
     if default == CLOSED and tags.get("access") == "private":  # that narrows who may use a way, and opens none
@@ -108,6 +108,11 @@ def way_use(tags: Tags, notes: set[str]) -> WayUse:
         own_notes |= {FERRY_WAY} if duration_s else {FERRY_WAY, UNTIMED_FERRY}
     notes |= own_notes
     return WayUse(directions[0], directions[1], duration_s)
+
+
+def _may_carry_cars(tags: Tags) -> bool:
+    """A ferry that names walkers or cyclists, and not cars, is taken to be for them alone."""
+    return tags["ferry"] in _ROADS if tags.get("ferry", "yes") != "yes" else not {"foot", "bicycle"} & tags.keys()
 
 
 def _is_no_road(tags: Tags) -> bool:
