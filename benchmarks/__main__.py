@@ -8,6 +8,7 @@ SUITES = {
     "routing": "routes, live updates and the build, beside OSRM",
     "serving": "gRPC Route beside the HTTP server of OSRM",
     "streaming": "5,000 fixes a second through Kafka for 5 minutes",
+    "maps": "route lengths on real maps, beside OSRM",
 }
 
 
