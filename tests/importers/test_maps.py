@@ -1,6 +1,8 @@
 import bz2
 import gzip
 import re
+import subprocess
+import sys
 
 import numpy as np
 import osmium
@@ -128,6 +130,18 @@ def test_missing_files_and_wrong_coordinates(read, tmp_path):
         read(DIMACS, COORDINATES.replace("v 2", "v 4"))
     with pytest.raises(InvalidInput, match="its own coordinates"):
         read(XML, COORDINATES)
+
+
+@pytest.mark.parametrize("way_count", [10, 50_000])
+def test_a_full_disk_is_reported_and_does_not_abort_the_process(tmp_path, way_count):
+    script = (
+        "import resource, sys; from ebbway.importers.maps import read_map;"
+        "resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)); read_map(sys.argv[1])"
+    )
+    path = Sketch("a b c").ways(*["abc"] * way_count).write(tmp_path)
+    run = subprocess.run([sys.executable, "-B", "-c", script, path], capture_output=True, text=True)
+    assert run.returncode == 1
+    assert "InvalidInput: sketch.osm cannot be read without room" in run.stderr.splitlines()[-1]
 
 
 def test_a_small_file_cannot_ask_for_endless_turns(read):

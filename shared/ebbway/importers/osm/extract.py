@@ -4,10 +4,12 @@ libosmium filters the file and writes what is left as OPL, its line format. Spli
 faster than visiting each object from Python.
 """
 
+import ctypes
 import re
 import tempfile
 from array import array
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -76,8 +78,7 @@ def _filtered(file: osmium.io.File, target: Path, located_on_ways: bool) -> Extr
     kinds, filters = osmium.osm, osmium.filter
     locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
     locations.ignore_errors()
-    target.unlink(missing_ok=True)
-    with osmium.SimpleWriter(osmium.io.File(str(target), "opl,add_metadata=false,locations_on_ways=true")) as writer:
+    with _opl_writer(target) as writer:
         # Nodes get a pass of their own, since some exports put them after the ways.
         with osmium.io.Reader(file, kinds.NODE) as reader:
             osmium.apply(reader, locations, filters.KeyFilter(*_NODE_KEYS), writer)
@@ -88,6 +89,21 @@ def _filtered(file: osmium.io.File, target: Path, located_on_ways: bool) -> Extr
             osmium.apply(reader, ways, relations, *([] if located_on_ways else [locations]), writer)
     with target.open(encoding="utf-8", errors="replace", newline="\n") as lines:
         return _parsed(lines)
+
+
+@contextmanager
+def _opl_writer(target: Path) -> Iterator[osmium.SimpleWriter]:
+    target.unlink(missing_ok=True)
+    writer = osmium.SimpleWriter(osmium.io.File(str(target), "opl,add_metadata=false,locations_on_ways=true"))
+    try:
+        yield writer
+    finally:
+        try:
+            writer.close()
+        except RuntimeError as error:
+            # After a failed write, as on a full disk, pyosmium's destructor would abort the process. Never run it.
+            ctypes.pythonapi.Py_IncRef(ctypes.py_object(writer))
+            raise error.__context__ or error from None
 
 
 def _parsed(lines: Iterator[str]) -> Extract:
