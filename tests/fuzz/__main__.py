@@ -1,4 +1,4 @@
-"""Fuzz our parsers with atheris: `python -m tests.fuzz.parsers [--seconds N] [TARGET...]`.
+"""Fuzz our parsers with atheris: `python -m tests.fuzz [--seconds N] [TARGET...]`.
 
 What each run learns, and any input that fails, is kept in .cache/fuzz.
 """
@@ -55,7 +55,7 @@ def main():
         parser.error(f"no target is called {', '.join(sorted(unknown))}: choose from {', '.join(TARGETS)}")
     failed = False
     for name in arguments.targets or TARGETS:
-        command = [sys.executable, "-m", "tests.fuzz.parsers", "--child", name, f"--seconds={arguments.seconds}"]
+        command = [sys.executable, "-m", "tests.fuzz", "--child", name, f"--seconds={arguments.seconds}"]
         run = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, errors="replace")
         report = [line for line in run.stdout.splitlines() if not line.startswith(("#", "INFO", '"'))]
         print(f"{name}:", "\n".join(report[-25:]) if run.returncode else report[-1], flush=True)
