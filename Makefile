@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/pip install --quiet --no-compile --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test lint proto bench kafka
+.PHONY: demo test lint proto bench kafka fuzz
 
 demo: $(VENV)/.product
 	$(BIN)/ebbway demo $(ARGS)
@@ -26,6 +26,10 @@ bench: $(VENV)/.checks
 
 kafka:
 	$(PYTHON) deploy/kafka/broker.py $(ARGS)
+
+fuzz: $(VENV)/.checks
+	@$(INSTALL) --editable '.[fuzz]'
+	$(BIN)/python -m tests.fuzz $(ARGS)
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
