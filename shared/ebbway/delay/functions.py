@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ebbway.kernel import Float32Array, Float64Array, Int32Array, Int64Array, step
+from ebbway.kernel import Float32Array, Float64Array, Int32Array, Int64Array, int64, step
 
 CONSTANT = -1
 EVEN = -1
@@ -46,7 +46,7 @@ def typical_piece(week: Week, function: int, local_s: float) -> tuple[float, flo
 @step
 def last_at_or_before(times_s: Float64Array, start: int, stop: int, time_s: float) -> int:
     """The last index in start .. stop whose time is not later, or start - 1."""
-    low, high = np.int64(start), np.int64(stop)
+    low, high = int64(start), int64(stop)
     while low < high:
         middle = (low + high) >> 1
         if times_s[middle] <= time_s:

@@ -17,7 +17,7 @@ from ebbway.delay.functions import Week, last_at_or_before, typical_piece
 from ebbway.delay.partial import PartialDelays
 from ebbway.delay.week import STEEPEST_FALL
 from ebbway.errors import InvalidInput
-from ebbway.kernel import BoolArray, Float32Array, Float64Array, Int32Array, Int64Array, frozen, kernel, step
+from ebbway.kernel import BoolArray, Float32Array, Float64Array, Int32Array, Int64Array, frozen, int64, kernel, step
 from ebbway.network.ragged import firsts
 from ebbway.network.roads import Network, Shapes
 
@@ -64,7 +64,8 @@ def build_live_layer(network: Network, week: Week, zone: ZoneInfo, batches: Sequ
     # Each time of each entry starts at most one piece, and ends at most one ramp.
     room = 2 * len(entries.delays_s)
     first_piece = firsts(np.zeros(len(entries.road), np.int64))
-    live = Live(slot, first_piece, *np.empty((3, room)), np.empty(room, np.float32), np.empty(room, bool))
+    start_s, delay_s, slope = np.empty((3, room))
+    live = Live(slot, first_piece, start_s, delay_s, slope, np.empty(room, np.float32), np.empty(room, bool))
     layer = LiveLayer(live, entries, np.empty(len(entries.road), np.float32), np.empty(room, bool))
     if len(entries.road):
         unix_s = np.unique(entries.times_s)
@@ -114,12 +115,12 @@ def _merge_road(
     shapes: Shapes, week: Week, times: _Times, layer: LiveLayer, slot: int, changes: Int64Array, stop: int
 ) -> int:
     """Write a road's pieces so that they end at `stop`, and return where they begin."""
-    road = np.int64(layer.entries.road[slot])
+    road = int64(layer.entries.road[slot])
     whole = Stretch(slot, road, shapes.first_point[road] + 0.0, shapes.first_point[road + 1] - 1.0)
     piece = stop - 1
     _write(layer, piece, _Line(times.unix_s[changes[-1]], 0.0, 0.0, 1.0), False)
     next_s = typical_piece(week, road, times.local_s[changes[-1]])[0]
-    least_s = np.float64(week.least_s[road])
+    least_s: float = np.float64(week.least_s[road])
     for index in range(len(changes) - 1, -1, -1):
         end_s, local_end_s = times.unix_s[changes[index]], times.local_s[changes[index]]
         own, closed = _Line(-np.inf, 0.0, 0.0, 1.0), False

@@ -8,7 +8,7 @@ from ebbway.delay.clock import LocalClock, local_s
 from ebbway.delay.entries import Entries, Stretch, instant, next_change_s, total_s
 from ebbway.delay.functions import Week, last_at_or_before, typical_piece
 from ebbway.delay.live import NOT_LIVE, Live
-from ebbway.kernel import rare_step, step
+from ebbway.kernel import int64, rare_step, step
 from ebbway.network.roads import Shapes
 
 
@@ -35,7 +35,7 @@ def road_piece(traffic: Traffic, road: int, time_s: float) -> Piece:
     if time_s < clock.change_s:
         until_s = min(until_s, clock.change_s)
         if time_s + delay_s > clock.change_s:
-            delay_s, slope = _across_clock_change(traffic.week, clock, np.int64(road), time_s, delay_s, slope)
+            delay_s, slope = _across_clock_change(traffic.week, clock, int64(road), time_s, delay_s, slope)
     slot = live.slot[road]
     if slot != NOT_LIVE:
         first, stop = live.first_piece[slot], live.first_piece[slot + 1]
@@ -70,7 +70,7 @@ def stretch_delay_s(
     """The same for the stretch between two positions, which a closure elsewhere on its road does not block."""
     if start >= end:
         return 0.0
-    slot, local = np.int64(traffic.live.slot[road]), local_s(traffic.clock, time_s)
+    slot, local = int64(traffic.live.slot[road]), local_s(traffic.clock, time_s)
     stretch = Stretch(slot, road, start, end)
     whole = Stretch(slot, road, shapes.first_point[road] + 0.0, shapes.first_point[road + 1] - 1.0)
     piece = road_piece(traffic, road, time_s)

@@ -119,7 +119,7 @@ def _pooled(
     used = repaired = 0
     for number, group in enumerate(groups):
         for functions, values_s in _chunks(group):
-            repaired += np.count_nonzero(functions[_make_fifo(group.times_s, values_s)] < network.road_count)
+            repaired += int((functions[_make_fifo(group.times_s, values_s)] < network.road_count).sum())
             least_s[functions] = values_s.min(axis=1)
             varies = values_s.max(axis=1) > least_s[functions]
             functions, values_s = functions[varies], values_s[varies]
@@ -138,7 +138,7 @@ def _pooled(
         frozen(np.concatenate([np.empty(0), *(group.times_s for group in groups)])),
         frozen(np.full(len(original), EVEN) if by_segment is None else by_segment[original], np.int32),
     )
-    return week, int(repaired)
+    return week, repaired
 
 
 def _chunks(group: _Group) -> Iterator[tuple[NDArray[Any], Float32Array]]:

@@ -9,7 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ebbway.delay.traffic import Traffic, road_piece
-from ebbway.kernel import BoolArray, Float32Array, Float64Array, Int32Array, Int64Array, UInt16Array, kernel, step
+from ebbway.kernel import (
+    BoolArray,
+    Float32Array,
+    Float64Array,
+    Int32Array,
+    Int64Array,
+    UInt16Array,
+    int64,
+    kernel,
+    step,
+    uint64,
+)
 from ebbway.lanes import LANES, Lanes, any_below, least, load, minimum, splat, store, where_below
 from ebbway.network.roads import Turns
 from ebbway.overlay.cells import Interiors, Overlay
@@ -70,7 +81,7 @@ def compute_blocks(graph: CellGraph, level: int, blocks: Blocks, weights: UInt16
             np.empty(turns, np.int32),
             np.empty(turns, np.float32),
         )
-        _compute(graph, level, Blocks(*(column[chunk] for column in blocks)), scratch, weights)
+        _compute(graph, level, Blocks._make(column[chunk] for column in blocks), scratch, weights)
 
     chunks = min(count, _CHUNKS_PER_CORE * core_count(), 1 + count * members // _LEAST_CHUNK)
     in_parallel(compute, np.array_split(np.arange(count), chunks))
@@ -95,13 +106,13 @@ def _compute(graph: CellGraph, level: int, blocks: Blocks, scratch: _Scratch, we
             for member in range(members):
                 store(scratch.labels_s, LANES * member, splat(np.inf))
                 scratch.queued[member] = member < exits  # an exit is never scanned
-            front = back = lane = np.int64(0)
+            front = back = lane = int64(0)
             while lane < rows or front < back:
                 if lane < rows:
                     member, entered_s = members + first_row + lane, load(_ONE_LANE_AT_ZERO, LANES - lane)
                     lane += 1
                 else:
-                    member = np.int64(np.uint32(scratch.queue[np.uint64(front & (len(scratch.queue) - 1))]))
+                    member = int64(np.uint32(scratch.queue[uint64(front & (len(scratch.queue) - 1))]))
                     front += 1
                     scratch.queued[member] = False
                     entered_s = load(scratch.labels_s, LANES * member)
@@ -109,7 +120,7 @@ def _compute(graph: CellGraph, level: int, blocks: Blocks, scratch: _Scratch, we
                     crossing = graph.overlay.first_crossing[_road(interiors, cell, member)] + level - 2
                     back = _scan_clique(graph, crossing, depart_s, entered_s, scratch, back)
                     continue
-                left_s, beyond = _along_lines(scratch.lines, np.uint64(member), entered_s)
+                left_s, beyond = _along_lines(scratch.lines, uint64(member), entered_s)
                 if beyond:
                     left_s = lanes_across_road(graph.traffic, _road(interiors, cell, member), depart_s, entered_s)
                 for turn in range(np.uint32(scratch.first_turn[member]), np.uint32(scratch.first_turn[member + 1])):
@@ -125,8 +136,8 @@ def _road(interiors: Interiors, cell: int, member: int) -> int:
     """Entries are numbered after the members."""
     listed = interiors.first_member[cell] + member
     if listed < interiors.first_member[cell + 1]:
-        return np.int64(interiors.member_road[listed])
-    return np.int64(interiors.entry_road[interiors.first_entry[cell] + listed - interiors.first_member[cell + 1]])
+        return int64(interiors.member_road[listed])
+    return int64(interiors.entry_road[interiors.first_entry[cell] + listed - interiors.first_member[cell + 1]])
 
 
 @step
@@ -193,10 +204,10 @@ def _scan_clique(
     graph: CellGraph, crossing: int, depart_s: float, entered_s: Lanes, scratch: _Scratch, back: int
 ) -> int:
     overlay, never = graph.overlay, splat(np.inf)
-    child = np.int64(overlay.crossing_cell[crossing])
+    child = int64(overlay.crossing_cell[crossing])
     first_exit = overlay.first_exit[child]
     exits = overlay.first_exit[child + 1] - first_exit
-    row = 1 + np.int64(overlay.crossing_row[crossing]) * exits
+    row = 1 + int64(overlay.crossing_row[crossing]) * exits
     while any_below(entered_s, never):
         first_s = np.float64(least(entered_s))
         blend = blend_at(graph.cliques, graph.traffic.clock, child, depart_s + first_s)
@@ -208,11 +219,11 @@ def _scan_clique(
         start_s = where_below(entered_s, limit_s, entered_s, never)
         for column in range(exits):
             now, later = (
-                weights[np.uint64(blend.block + row + column)],
-                weights[np.uint64(blend.next_block + row + column)],
+                weights[uint64(blend.block + row + column)],
+                weights[uint64(blend.next_block + row + column)],
             )
             if max(now, later) != UNREACHABLE:
-                member = graph.interiors.exit_member[np.uint64(first_exit + column)]
+                member = graph.interiors.exit_member[uint64(first_exit + column)]
                 back = _offer(scratch, member, start_s + (now_s * splat(now) + next_s * splat(later)), back)
         entered_s = where_below(entered_s, limit_s, never, entered_s)
     return back
@@ -229,8 +240,8 @@ def _offer(scratch: _Scratch, member: int, time_s: Lanes, back: int) -> int:
     """Free of branches, since whether a lane improves is too close to chance to predict."""
     known_s = load(scratch.labels_s, LANES * member)
     store(scratch.labels_s, LANES * member, minimum(time_s, known_s))
-    index = np.uint64(member)
+    index = uint64(member)
     joins = any_below(time_s, known_s) & ~scratch.queued[index]
     scratch.queued[index] |= joins
-    scratch.queue[np.uint64(back & (len(scratch.queue) - 1))] = member
+    scratch.queue[uint64(back & (len(scratch.queue) - 1))] = member
     return back + joins

@@ -85,4 +85,4 @@ def blend_at(cliques: Cliques, clock: LocalClock, cell: int, time_s: float) -> B
 
 def reach_s(weights: UInt16Array, blocks: Int64Array) -> Float64Array:
     """No way through these blocks takes longer: a block's unit is the least that fits its longest weight."""
-    return weights[blocks] * (LONGEST / 1000)
+    return np.multiply(weights[blocks], LONGEST / 1000, dtype=np.float64)

@@ -14,7 +14,7 @@ import numpy as np
 from ebbway.delay.clock import DAY_S, by_clock, local_times_s
 from ebbway.delay.live import LiveLayer
 from ebbway.delay.partial import PartialDelays
-from ebbway.kernel import BoolArray, Float64Array, Int64Array, UInt16Array, frozen, kernel
+from ebbway.kernel import BoolArray, Float64Array, Int64Array, UInt16Array, frozen, kernel, uint64
 from ebbway.network.ragged import firsts, rows_of_items
 from ebbway.overlay.cell_search import Blocks, CellGraph, compute_blocks
 from ebbway.overlay.cells import Overlay, block_sizes, level_count
@@ -182,6 +182,6 @@ def _cliques(overlay: Overlay, spans: list[_Spans], weights: UInt16Array) -> Liv
 @kernel
 def _copy_blocks(source: UInt16Array, target: UInt16Array, old: Int64Array, new: Int64Array, sizes: Int64Array) -> None:
     for block in range(len(sizes)):
-        read, write = np.uint64(old[block]), np.uint64(new[block])
-        for word in range(np.uint64(sizes[block])):
+        read, write = uint64(old[block]), uint64(new[block])
+        for word in range(uint64(sizes[block])):
             target[write + word] = source[read + word]

@@ -24,7 +24,7 @@ def partition(network: Network, leaf_junctions: int = LEAF_JUNCTIONS, progress: 
     between = roads.tail != roads.head
     links = csr_array((np.ones(between.sum(), np.int32), (roads.tail[between], roads.head[between])), (count, count))
     links = links + links.T
-    sizes = []
+    sizes: list[int] = []
     while 2 * leaf_junctions * FANOUT ** len(sizes) <= count:
         sizes.append(leaf_junctions * FANOUT ** len(sizes))
 

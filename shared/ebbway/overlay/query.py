@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ebbway.kernel import BoolArray, Float64Array, Int32Array, kernel, step
+from ebbway.kernel import BoolArray, Float64Array, Int32Array, int64, kernel, step, uint64
 from ebbway.overlay.cells import NO_CELL, Overlay
 from ebbway.overlay.cliques import UNREACHABLE, Blend, Cliques, blend_at
 from ebbway.search.earliest import scan_road
 from ebbway.search.ends import NO_ROAD, Graph, Trip, begin_trip, finish_on, relax
-from ebbway.search.landmarks import aim_at
+from ebbway.search.landmarks import Landmarks, aim_at
 from ebbway.search.path import Found
 from ebbway.search.workspace import Workspace, dequeue, has_key_below, start_search
 
@@ -31,7 +31,8 @@ class OverlayScratch(NamedTuple):
 
 def new_overlay_scratch(overlay: Overlay) -> OverlayScratch:
     room = len(overlay.leaf) + 1
-    return OverlayScratch(np.zeros(len(overlay.parent), bool), *np.empty((2, room), np.int32), np.empty(room))
+    road, level = np.empty((2, room), np.int32)
+    return OverlayScratch(np.zeros(len(overlay.parent), bool), road, level, np.empty(room))
 
 
 @kernel
@@ -40,11 +41,11 @@ def overlay_arrival(
 ) -> Found:
     best = begin_trip(graph, trip, work)
     open_cells(overlay, scratch.opened, trip.destination.road, True)
-    goal, fence = np.int64(NO_ROAD), np.int64(_NO_FENCE)
-    origin = count = pending = np.int64(0)
+    goal, fence = int64(NO_ROAD), int64(_NO_FENCE)
+    origin = count = pending = int64(0)
     while True:
         bound_s = best.arrive_s if goal == NO_ROAD else np.inf
-        road = np.int64(NO_ROAD)
+        road = int64(NO_ROAD)
         while has_key_below(work, bound_s - trip.depart_s):
             road = dequeue(work)
             label = work.labels[road]
@@ -60,7 +61,7 @@ def overlay_arrival(
             open_cells(overlay, scratch.opened, trip.destination.road, False)
             if best.arrive_s == np.inf:
                 return Found(np.inf, 0, 0, 0)
-            road = np.int64(trip.destination.road[best.anchor] if best.direct_from < 0 else -1 - best.direct_from)
+            road = int64(trip.destination.road[best.anchor] if best.direct_from < 0 else -1 - best.direct_from)
         elif road != goal:
             return Found(np.inf, 0, 0, 0)
         # Unpacking starts on a road that the path has already; the first search starts on a turn that it has not.
@@ -68,12 +69,12 @@ def overlay_arrival(
             if count + pending + 1 >= len(work.path):
                 return Found(np.inf, 0, 0, 0)
             scratch.road[pending], scratch.level[pending] = road, work.labels[road]["level"]
-            road = np.int64(work.labels[road]["parent"])
+            road = int64(work.labels[road]["parent"])
             scratch.start_s[pending] = work.labels[max(road, 0)]["time_s"]
             pending += 1
         if goal == NO_ROAD:
             origin = -1 - road
-            work.path[0], count = trip.origin.road[origin], np.int64(1)
+            work.path[0], count = trip.origin.road[origin], int64(1)
 
         while pending and scratch.level[pending - 1] == 0:
             pending -= 1
@@ -82,11 +83,11 @@ def overlay_arrival(
         if not pending:
             return Found(best.arrive_s, count, origin, best.anchor)
         pending -= 1
-        goal, fence = np.int64(scratch.road[pending]), np.int64(scratch.level[pending])
+        goal, fence = int64(scratch.road[pending]), int64(scratch.level[pending])
         start_search(work)
         aim_at(graph.landmarks, work, goal, False)
-        first = np.int64(work.path[count - 1])
-        relax(graph.landmarks, work, first, scratch.start_s[pending], trip.depart_s, np.int64(NO_ROAD))
+        first = int64(work.path[count - 1])
+        relax(graph.landmarks, work, first, scratch.start_s[pending], trip.depart_s, int64(NO_ROAD))
 
 
 @step
@@ -110,20 +111,20 @@ def _scan(
     depart_s: float,
 ) -> None:
     time_s = work.labels[road]["time_s"]
-    for level in range(min(np.int64(overlay.cut_level[road]), fence - 1), 0, -1):
+    for level in range(min(int64(overlay.cut_level[road]), fence - 1), 0, -1):
         crossing = overlay.first_crossing[road] + level - 1
-        cell = np.int64(overlay.crossing_cell[crossing])
+        cell = int64(overlay.crossing_cell[crossing])
         if not opened[cell]:
             blend = blend_at(cliques, graph.traffic.clock, cell, time_s)
             if blend.usable:
-                _scan_clique(graph, overlay, cliques, work, blend, road, level, depart_s)
+                _scan_clique(graph.landmarks, overlay, cliques, work, blend, road, level, depart_s)
                 return
     scan_road(graph, work, road, depart_s)
 
 
 @step
 def _scan_clique(
-    graph: Graph,
+    landmarks: Landmarks,
     overlay: Overlay,
     cliques: Cliques,
     work: Workspace,
@@ -135,14 +136,14 @@ def _scan_clique(
     crossing = overlay.first_crossing[road] + level - 1
     first_exit = overlay.first_exit[overlay.crossing_cell[crossing]]
     exits = overlay.first_exit[overlay.crossing_cell[crossing] + 1] - first_exit
-    row = 1 + np.int64(overlay.crossing_row[crossing]) * exits
+    row = 1 + int64(overlay.crossing_row[crossing]) * exits
     weights = cliques.live.weights if blend.is_live else cliques.typical.weights
     time_s = work.labels[road]["time_s"]
     now_s = weights[blend.block] * 1e-3 * (1 - blend.share)
     next_s = weights[blend.next_block] * 1e-3 * blend.share
     for column in range(exits):
-        now, later = weights[np.uint64(blend.block + row + column)], weights[np.uint64(blend.next_block + row + column)]
+        now, later = weights[uint64(blend.block + row + column)], weights[uint64(blend.next_block + row + column)]
         if max(now, later) != UNREACHABLE:
-            exit_road = np.int64(np.uint32(overlay.exit_road[np.uint64(first_exit + column)]))
-            if relax(graph.landmarks, work, exit_road, time_s + (now_s * now + next_s * later), depart_s, road):
+            exit_road = int64(np.uint32(overlay.exit_road[uint64(first_exit + column)]))
+            if relax(landmarks, work, exit_road, time_s + (now_s * now + next_s * later), depart_s, road):
                 work.labels[exit_road]["level"] = level

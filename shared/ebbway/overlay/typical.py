@@ -48,7 +48,7 @@ def customize_typical(
             first, number = spans(np.zeros_like(cells), slices[cells])
             cell = cells[rows_of_items(first)]
             address = used + firsts(sizes[cell])[:-1]
-            compute_blocks(graph, level, Blocks(cell, number * SLICE_S, address), weights)
+            compute_blocks(graph, level, Blocks(cell, number.astype(np.float64) * SLICE_S, address), weights)
             for index, each in enumerate(cells.tolist()):
                 block[each], used = _keep_distinct(weights, address[first[index] : first[index + 1]], sizes[each], used)
             progress("Customizing the overlay", words_before[cells[-1] + 1] / words_before[-1])

@@ -7,6 +7,7 @@ from ebbway.delay.functions import Week
 from ebbway.delay.week import free_flow_week, week_from_breakpoints
 from ebbway.errors import InvalidInput
 from ebbway.importers.imported import Breakpoints, ImportedMap
+from ebbway.inputs.faults import SkippedLine
 from ebbway.inputs.speeds import SpeedTable, read_typical_speeds
 from ebbway.inputs.times import read_zone
 from ebbway.kernel import Int64Array
@@ -66,7 +67,8 @@ def region_from_map(
     cells[:, number] = cells.copy()
     overlay, interiors = build_overlay(network, cells)
 
-    account, skipped = dict(imported.account), []
+    account = dict(imported.account)
+    skipped: list[SkippedLine] = []
     if speeds is not None:
         week, repaired, skipped = week_from_table(network, speeds)
         account["lines of typical speeds used"] = len(speeds.lines) + len(speeds.skipped) - len(skipped)

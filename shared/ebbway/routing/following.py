@@ -8,7 +8,7 @@ import numpy as np
 
 from ebbway.delay.traffic import road_delay_s
 from ebbway.errors import InvalidInput, NoRoute
-from ebbway.kernel import Int32Array, Int64Array, kernel
+from ebbway.kernel import Int32Array, Int64Array, int64, kernel
 from ebbway.network.roads import RESTRICTED, Network, NodeUses
 from ebbway.network.segments import UNKNOWN, nodes_with_ids, segments_between
 from ebbway.search.drive import NO_TURN, turn_between
@@ -69,11 +69,11 @@ def _follow(graph: Graph, uses: NodeUses, nodes: Int64Array, time_s: float, road
     while index + 1 < len(nodes):
         best_s, best_road, best_point = np.inf, -1, 0
         for use in range(uses.first_use[nodes[index]], uses.first_use[nodes[index] + 1]):
-            road, point = np.int64(uses.road[use]), np.int64(uses.point[use])
+            road, point = int64(uses.road[use]), int64(uses.point[use])
             if point + 1 == shapes.first_point[road + 1] or shapes.point_node[point + 1] != nodes[index + 1]:
                 continue
             if count:
-                turn = turn_between(turns, np.int64(roads[count - 1]), road)
+                turn = turn_between(turns, int64(roads[count - 1]), road)
                 if turn == NO_TURN or point != shapes.first_point[road]:
                     continue
                 entered_s = time_s + turns.cost_s[turn]

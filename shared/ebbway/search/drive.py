@@ -6,7 +6,7 @@ import numpy as np
 
 from ebbway.delay.traffic import road_delay_s
 from ebbway.emissions.curves import co2_g
-from ebbway.kernel import Float64Array, kernel, step
+from ebbway.kernel import Float64Array, int64, kernel, step
 from ebbway.network.anchors import offset_at_m
 from ebbway.network.roads import Turns
 from ebbway.search.ends import Graph, stretch_end_s
@@ -33,7 +33,7 @@ def drive(graph: Graph, path: Path, curve: Float64Array, times_s: Float64Array) 
     last = len(path.roads) - 1
     distance_m = emitted_g = 0.0
     for index in range(last + 1):
-        road, time_s = np.int64(path.roads[index]), times_s[index]
+        road, time_s = int64(path.roads[index]), times_s[index]
         start = path.start if index == 0 else shapes.first_point[road] + 0.0
         end = path.end if index == last else shapes.first_point[road + 1] - 1.0
         if index == 0 or index == last:
@@ -61,5 +61,5 @@ def drive(graph: Graph, path: Path, curve: Float64Array, times_s: Float64Array) 
 def turn_between(turns: Turns, road: int, onto: int) -> int:
     for turn in range(turns.first_turn[road], turns.first_turn[road + 1]):
         if turns.onto[turn] == onto:
-            return np.int64(turn)
-    return np.int64(NO_TURN)
+            return int64(turn)
+    return int64(NO_TURN)

@@ -8,7 +8,7 @@ or banned road, and no detour is made just to reach one after it opens.
 import numpy as np
 
 from ebbway.delay.traffic import road_delay_s
-from ebbway.kernel import kernel, step
+from ebbway.kernel import int64, kernel, step
 from ebbway.lanes import prefetch
 from ebbway.search.ends import Graph, Trip, begin_trip, finish_on, relax_turns
 from ebbway.search.landmarks import COLUMNS
@@ -30,11 +30,11 @@ def earliest_arrival(graph: Graph, trip: Trip, work: Workspace) -> Found:
         return Found(np.inf, 0, 0, 0)
     count, origin = 0, best.direct_from
     if origin < 0:
-        road = np.int64(trip.destination.road[best.anchor])
+        road = int64(trip.destination.road[best.anchor])
         while road >= 0:
             work.path[count] = road
             count += 1
-            road = np.int64(work.labels[road]["parent"])
+            road = int64(work.labels[road]["parent"])
         origin = -1 - road
     work.path[count] = trip.origin.road[origin]
     for index in range((count + 1) // 2):
@@ -48,7 +48,7 @@ def _fetch_ahead(graph: Graph, work: Workspace) -> None:
     road = work.heap[0] & 0xFFFFFFFF
     turn = graph.turns.first_turn[road]
     if turn < len(graph.turns.onto):
-        onto = np.int64(graph.turns.onto[turn])  # the other turns lead to the roads right after it
+        onto = int64(graph.turns.onto[turn])  # the other turns lead to the roads right after it
         prefetch(work.labels, onto)
         prefetch(work.labels, onto + 2)
         if graph.landmarks.unit_s:

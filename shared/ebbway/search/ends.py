@@ -10,7 +10,7 @@ import numpy as np
 
 from ebbway.delay.entries import Entries
 from ebbway.delay.traffic import Traffic, stretch_delay_s
-from ebbway.kernel import Int32Array, rare_step, step
+from ebbway.kernel import Int32Array, int64, rare_step, step
 from ebbway.network.anchors import Anchors
 from ebbway.network.roads import Shapes, Turns
 from ebbway.search.landmarks import Landmarks, ahead_s, aim_at
@@ -64,7 +64,7 @@ def relax_turns(graph: Graph, work: Workspace, road: int, left_s: float, depart_
     turns, limits = graph.turns, graph.limits
     for turn in range(turns.first_turn[road], turns.first_turn[road + 1]):
         if not (limits.apply and is_banned(limits, graph.traffic.clock, turns.ban[turn], left_s)):
-            relax(graph.landmarks, work, np.int64(turns.onto[turn]), left_s + turns.cost_s[turn], depart_s, parent)
+            relax(graph.landmarks, work, int64(turns.onto[turn]), left_s + turns.cost_s[turn], depart_s, parent)
 
 
 @rare_step
@@ -88,14 +88,14 @@ def begin_trip(graph: Graph, trip: Trip, work: Workspace) -> Finish:
     aimed = False
     for anchor in range(len(destination.road)):
         if ends_on(shapes, destination, anchor):
-            road = np.int64(destination.road[anchor])
+            road = int64(destination.road[anchor])
             aim_at(graph.landmarks, work, road, aimed)
             aimed = True
             open_label(work, road, 0.0)
             work.labels[road]["goal"] = 1
-    best = Finish(np.inf, np.int64(-1), np.int64(-1))
+    best = Finish(np.inf, int64(-1), int64(-1))
     for anchor in range(len(origin.road)):
-        road, start = np.int64(origin.road[anchor]), origin.position[anchor]
+        road, start = int64(origin.road[anchor]), origin.position[anchor]
         if graph.original[road] != road:
             continue
         for last in range(len(destination.road)):
@@ -120,5 +120,5 @@ def finish_on(graph: Graph, trip: Trip, road: int, time_s: float, best: Finish) 
             start = graph.shapes.first_point[road] + 0.0
             arrive_s = stretch_end_s(graph, road, start, destination.position[anchor], time_s)
             if arrive_s < best.arrive_s:
-                best = Finish(arrive_s, anchor, np.int64(-1))
+                best = Finish(arrive_s, anchor, int64(-1))
     return best

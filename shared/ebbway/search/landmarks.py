@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ebbway.kernel import Float32Array, Int32Array, Int64Array, UInt16Array, frozen, kernel, step
+from ebbway.kernel import Float32Array, Int32Array, Int64Array, UInt16Array, frozen, int64, kernel, step, uint64
 from ebbway.lanes import largest_excess
 from ebbway.network.ragged import items_of_rows, rows_of_items
 from ebbway.network.roads import CONNECTED, Network
@@ -71,7 +71,7 @@ def ahead_s(landmarks: Landmarks, work: Workspace, road: int) -> float:
 def aim_at(landmarks: Landmarks, work: Workspace, road: int, also: bool) -> None:
     """Make a road the goal, or one more of the goals."""
     for column in range(COLUMNS):
-        distance = landmarks.distances[np.uint64(COLUMNS * road + column)]
+        distance = landmarks.distances[uint64(COLUMNS * road + column)]
         work.goal_distances[column] = max(distance, work.goal_distances[column]) if also else distance
 
 
@@ -180,7 +180,7 @@ def _spread(arcs: _Arcs, column: _Column, seeds: Int64Array, work: Workspace) ->
         road = dequeue(work)
         distance = values[road * stride] ^ complement
         for arc in range(arcs.first[road], arcs.first[road + 1]):
-            other, further = np.int64(arcs.other[arc]), distance + arcs.units[arc]
+            other, further = int64(arcs.other[arc]), distance + arcs.units[arc]
             if further < values[other * stride] ^ complement:
                 values[other * stride] = further ^ complement
                 _enqueue_distance(work, other, further)

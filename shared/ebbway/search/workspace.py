@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ebbway.kernel import Int32Array, Int64Array, UInt16Array, step
+from ebbway.kernel import Int32Array, Int64Array, UInt16Array, int64, step, uint64
 from ebbway.lanes import float_bits
 
 NOT_QUEUED = -1
@@ -82,11 +82,11 @@ def open_label(work: Workspace, road: int, ahead_s: float) -> None:
 @step
 def enqueue(work: Workspace, road: int, key: float) -> None:
     """Queue a labelled road under a key that is not negative, or lower its key."""
-    index = np.int64(work.labels[road]["heap_index"])
+    index = int64(work.labels[road]["heap_index"])
     if index == NOT_QUEUED:
         index = work.status[0]["queued"]
         work.status[0]["queued"] = index + 1
-    entry = np.int64(float_bits(key)) << 32 | road
+    entry = int64(float_bits(key)) << 32 | road
     while index > 0 and entry < work.heap[(index - 1) >> 2]:
         _place(work, index, work.heap[(index - 1) >> 2])
         index = (index - 1) >> 2
@@ -109,7 +109,7 @@ def dequeue(work: Workspace) -> int:
     entry = heap[size]
     # Padding with the last entry lets every node compare four children without a branch.
     heap[size + 1] = heap[size + 2] = heap[size + 3] = entry
-    index = np.int64(0)
+    index = int64(0)
     while 4 * index + 1 < size:
         child = 4 * index + 1
         a, b, c, d = heap[child], heap[child + 1], heap[child + 2], heap[child + 3]
@@ -117,7 +117,7 @@ def dequeue(work: Workspace) -> int:
         if entry <= min(left, right):
             break
         _place(work, index, min(left, right))
-        index = child + (np.int64(b < a) if left < right else 2 + np.int64(d < c))
+        index = child + (int64(b < a) if left < right else 2 + int64(d < c))
     _place(work, index, entry)
     work.labels[road]["heap_index"] = NOT_QUEUED
     return road
@@ -125,5 +125,5 @@ def dequeue(work: Workspace) -> int:
 
 @step
 def _place(work: Workspace, index: int, entry: int) -> None:
-    work.heap[np.uint64(index)] = entry
+    work.heap[uint64(index)] = entry
     work.labels[entry & 0xFFFFFFFF]["heap_index"] = index
