@@ -1,9 +1,12 @@
 """Named arrays as bytes, with a format version and without pickle."""
 
 import io
+import os
+import uuid
 import zipfile
 import zlib
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -40,3 +43,16 @@ def unpacked(kind: str, version: int, content: bytes, name: str = "") -> Arrays:
     if found_version > version:
         raise InvalidInput(f"{subject} has format {found_version}, and this Ebbway reads up to {version}: upgrade it")
     return arrays
+
+
+def write_whole(file: Path, content: bytes) -> None:
+    """Replace a file in one step, so that a crash leaves the old one or the new one."""
+    draft = file.with_name(f".{file.name}.{uuid.uuid4().hex[:8]}.tmp")
+    try:
+        with draft.open("wb") as opened:
+            opened.write(content)
+            opened.flush()
+            os.fsync(opened.fileno())
+        draft.replace(file)
+    finally:
+        draft.unlink(missing_ok=True)

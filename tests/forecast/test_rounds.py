@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from ebbway.forecast.areas import AREA_ROADS, HORIZON_STEPS, area_forecast
+from ebbway.forecast.areas import AREA_ROADS
+from ebbway.forecast.outlook import HORIZON_STEPS, area_forecast
 from ebbway.forecast.rounds import ForecastRounds
 from ebbway.forecast.scoring import Scorer
 from ebbway.forecast.speeds import RoadSpeeds
@@ -29,9 +30,9 @@ def test_a_jam_fades_into_the_typical_week_within_the_hour(grid):
     jam = along_row(grid, start=3, stop=6)
     speeds = slowed(grid, jam, MONDAY_8 + np.arange(-900, 0, 30), 6.0)
     forecast = area_forecast(grid, speeds, 0, MONDAY_8 + 100)
-    assert forecast.roads.tolist() == sorted(jam)
     assert (forecast.times_s - MONDAY_8).tolist() == list(range(0, 3901, 300))
-    ratio = ratios(grid, forecast)
+    assert forecast.roads[ratios(grid, forecast)[:, 0] > 1.01].tolist() == sorted(jam)
+    ratio = ratios(grid, forecast)[np.isin(forecast.roads, jam)]
     assert ratio[:, 0] == pytest.approx(6, rel=0.1)
     assert (np.diff(ratio) <= 1e-6).all()
     assert ratio[:, -1] == pytest.approx(1)

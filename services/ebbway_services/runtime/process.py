@@ -21,6 +21,7 @@ from ebbway_services.runtime.statuses import Unavailable
 
 if TYPE_CHECKING:
     from ebbway.routing.region import Region
+    from ebbway_services.runtime.artifacts import Artifacts
     from ebbway_services.runtime.live_router import LiveRouter
 
 log = logging.getLogger(__name__)
@@ -43,6 +44,8 @@ class Process:
         self._channels: dict[str, grpc.Channel] = {}
         self._live_router: LiveRouter | None = None
         self._router_lock = threading.Lock()
+        self._artifacts: Artifacts | None = None
+        self._artifacts_lock = threading.Lock()
 
     def spawn(self, name: str, loop: Callable[[], None]) -> None:
         """Run `loop` in a thread. It returns soon after `stopping` is set; if it raises, the process stops."""
@@ -64,11 +67,30 @@ class Process:
         """Return the process's one router that follows the bus. The first call compiles, so make it in `start`."""
         from ebbway_services.runtime.live_router import LiveRouter
 
+        self.artifacts()
         with self._router_lock:
             if self._live_router is None:
                 self._live_router = LiveRouter(self)
                 self.spawn("live traffic", self._live_router.follow)
             return self._live_router
+
+    def artifacts(self) -> "Artifacts":
+        """Return the past days on offer. From the first call on, the process also changes to each new typical week."""
+        from ebbway_services.runtime.artifacts import Artifacts
+
+        with self._artifacts_lock:
+            if self._artifacts is None:
+                self._artifacts = Artifacts(self)
+                self.spawn("artifacts", self._artifacts.follow_notices)
+                self.spawn("typical week", self._artifacts.follow_weeks)
+            return self._artifacts
+
+    def use_region(self, region: "Region") -> None:
+        """Change to the same map with another typical week."""
+        with self._router_lock:
+            if self._live_router is not None:
+                self._live_router.router.use_region(region)
+            self.region = region
 
     def wait_for_routes(self) -> None:
         """Return once the routes of this process, if it has any, see all the delays published so far."""

@@ -79,6 +79,7 @@ class Settings(ClientSettings):
     http_port: int = Field(HTTP_PORT, ge=0, le=65535, description="0 takes any free port.")
     state: Path | None = Field(None, description="The folder for what cannot be rebuilt. Default: REGION.state.")
     clock: Literal["wall", "events"] = Field("wall", description="`events` follows the probes' times, to replay them.")
+    learn_every_s: int = Field(86_400, ge=3600, description="How often to fold observations into the typical week.")
     peers: Annotated[dict[str, str], NoDecode] = Field(
         {}, description="Services in other processes, as NAME=HOST:PORT[,NAME=HOST:PORT]."
     )

@@ -3,7 +3,7 @@
 import logging
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
 
@@ -22,6 +22,14 @@ from ebbway_services.traffic_prediction.traversal_messages import traversal_mess
 log = logging.getLogger(__name__)
 
 QUIET_S = 60.0  # of wall time without a record, after which the held fixes are decided as they stand
+
+
+def advance_clock(process: Process, guard: ProbeClock, times_s: Iterable[tuple[Hashable, float]], source: str) -> None:
+    """On the events clock, move "now" as far as these reports, each with its sender, can be trusted."""
+    if process.clock.follows_events:
+        if process.clock.started:
+            guard.time_s = max(guard.time_s, process.clock())
+        process.clock.advance(guard.observe(times_s), source=source)
 
 
 class MatcherWorker:
@@ -43,7 +51,7 @@ class MatcherWorker:
         if records:
             self._heard_s = time.monotonic()
             fixes = self._own_fixes(records)
-            self._advance_clock(fixes)
+            advance_clock(self._process, self._clock, (fix[:2] for fix in fixes), str(self._partition))
             self._publish(self._matched(fixes), records[-1].published_s)
             self.read_offset = self.finished_offset = records[-1].offset + 1
         elif time.monotonic() - self._heard_s > QUIET_S:
@@ -78,13 +86,6 @@ class MatcherWorker:
         if strays:
             process.bus.publish(PROBES, strays)
         return fixes
-
-    def _advance_clock(self, fixes: list[Fix]) -> None:
-        clock = self._process.clock
-        if clock.follows_events:
-            if clock.started:
-                self._clock.time_s = max(self._clock.time_s, clock())
-            clock.advance(self._clock.observe(fix[:2] for fix in fixes), source=str(self._partition))
 
     def _matched(self, fixes: list[Fix]) -> Records:
         columns = np.array([fix[1:] for fix in fixes], np.float64).reshape(-1, 5).T

@@ -22,6 +22,13 @@ class PredictionMetrics:
         self.error_kmh = Counter(
             "ebbway_forecast_error_kmh", "Sum of the absolute errors in those checks.", ["of"], registry=registry
         )
+        self.incidents = Gauge("ebbway_open_incidents", "Incidents that have not ended.", registry=registry)
+        self.learning_seconds = Histogram(
+            "ebbway_learning_seconds", "Time to learn in the background.", ["of"], buckets=SECONDS, registry=registry
+        )
+        self.model_roads = Gauge("ebbway_model_roads", "Roads that a trained model forecasts.", registry=registry)
+        for learned in ("week", "model"):
+            self.learning_seconds.labels(learned)
         for outcome in (*FixCounts._fields, "refused"):
             self.fixes.labels(outcome)
         for outcome in ("used", "repeated", "off_map"):

@@ -10,15 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ebbway.delay.partial import WHOLE_ROAD, PartialDelays, Source
-from ebbway.forecast.fading import Fading, taper
+from ebbway.forecast.fading import Fading
 from ebbway.forecast.speeds import INTERVAL_S, RoadSpeeds
-from ebbway.kernel import Float64Array, Int32Array, UInt8Array
+from ebbway.kernel import Float32Array, Float64Array, Int32Array, UInt8Array
 from ebbway.network.roads import RoadClass
 from ebbway.routing.region import Region
 
 AREA_ROADS = 4096
 HISTORY_STEPS = 12
-HORIZON_STEPS = 12
 DEVIATION_RANGE = (-1.0, 4.0)
 JAM_DEVIATION = 1.0  # a road this slow has a trouble of its own, which says little about its area
 AREA_PRIOR_ROADS = 150  # how many observed roads it takes to move an area's level halfway
@@ -41,12 +40,9 @@ def area_roads(region: Region, area: int) -> range:
     return range(area * AREA_ROADS, min((area + 1) * AREA_ROADS, region.network.road_count))
 
 
-def area_deviations(region: Region, speeds: RoadSpeeds, area: int, intervals: range) -> Deviations | None:
-    """Return None if the area had no probe in these intervals."""
+def area_deviations(region: Region, speeds: RoadSpeeds, area: int, intervals: range) -> Deviations:
     network, span = region.network, area_roads(region, area)
     observed = speeds.observed(intervals, span)
-    if not len(observed.roads):
-        return None
     length_m = network.roads.length_m[observed.roads].astype(np.float64)
     typical_s = region.typical_delays_s(observed.roads, (np.array(intervals) + 0.5) * INTERVAL_S).T
     probes = observed.driven_m / length_m
@@ -66,26 +62,11 @@ def area_deviations(region: Region, speeds: RoadSpeeds, area: int, intervals: ra
     return Deviations(roads, levels[network.labels.road_class[roads]], own, all_probes, variance, fading)
 
 
-def area_forecast(region: Region, speeds: RoadSpeeds, area: int, now_s: float) -> PartialDelays | None:
-    """Return the area's delays from the start of the present interval until an hour after its end."""
-    present = int(now_s // INTERVAL_S)
-    state = area_deviations(region, speeds, area, range(present - HISTORY_STEPS, present + 1))
-    if state is None:
-        return None
-    ahead = state.level + np.outer(state.fading.left_after(HORIZON_STEPS), state.own[-1])
-    ahead *= taper(HORIZON_STEPS)[:, None]
-    newest = present - HISTORY_STEPS + int(np.flatnonzero(state.probes.any(axis=1))[-1])
-    times_s = (present + np.arange(HORIZON_STEPS + 2.0)) * INTERVAL_S
-    return _delays(region, state.roads, times_s, np.vstack([ahead[:1], ahead]), min((newest + 1) * INTERVAL_S, now_s))
-
-
 def area_past(region: Region, speeds: RoadSpeeds, area: int, intervals: range) -> PartialDelays | None:
     """Return the area's delays as they were, from the start of these intervals to their end."""
     state = area_deviations(region, speeds, area, range(intervals.start - HISTORY_STEPS, intervals.stop + 1))
-    if state is None:
-        return None
     times_s = np.arange(intervals.start, intervals.stop + 1.0) * INTERVAL_S
-    return _delays(region, state.roads, times_s, state.level + state.own[HISTORY_STEPS:], times_s[-1])
+    return partial_delays(region, state.roads, times_s, state.level + state.own[HISTORY_STEPS:], times_s[-1])
 
 
 def _class_levels(road_class: UInt8Array, deviations: Float64Array, probes: Float64Array) -> Float64Array:
@@ -98,17 +79,21 @@ def _class_levels(road_class: UInt8Array, deviations: Float64Array, probes: Floa
     return level + excess / (np.bincount(road_class, weights, len(RoadClass)) + CLASS_PRIOR_ROADS + AREA_PRIOR_ROADS)
 
 
-def _delays(
+def partial_delays(
     region: Region, roads: Int32Array, times_s: Float64Array, deviations: Float64Array, observed_s: float
 ) -> PartialDelays | None:
+    """Return the delays of those roads whose deviations [time, road] matter, if any do."""
     unusual = np.abs(deviations).max(axis=0) >= SMALLEST_DEVIATION
     roads = roads[unusual]
     typical_s = region.typical_delays_s(roads, times_s)
-    # A forecast never asks for more speed than both the map and the typical week allow.
-    fastest_s = np.minimum(typical_s, region.network.roads.free_flow_s[roads, None])
-    delays_s = np.maximum(typical_s * np.exp(deviations[:, unusual].T), fastest_s).astype(np.float32)
+    delays_s = delays_at(region, roads, typical_s, deviations[:, unusual])
     changed = (np.abs(delays_s / typical_s - 1) > 0.01).any(axis=1)
     if not changed.any():
         return None
     whole = np.full(changed.sum(), WHOLE_ROAD, np.int32)
     return PartialDelays(Source.FORECAST, times_s, roads[changed], whole, delays_s[changed], float(observed_s))
+
+
+def delays_at(region: Region, roads: Int32Array, typical_s: Float32Array, deviations: Float64Array) -> Float32Array:
+    """Return [road, time]. No road gets quicker than at its typical best, on which the searches' bounds rest."""
+    return np.maximum(typical_s * np.exp(deviations.T), region.week.least_s[roads, None]).astype(np.float32)

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ebbway.delay.partial import PartialDelays
-from ebbway.forecast.areas import AREA_ROADS, HISTORY_STEPS, area_forecast, area_past
+from ebbway.forecast.areas import AREA_ROADS, HISTORY_STEPS, area_past
+from ebbway.forecast.outlook import area_forecast
 from ebbway.forecast.speeds import INTERVAL_S, KEY, MILLISECONDS, STEPS_PER_HOUR, RoadSpeeds, parts_of
 from ebbway.routing.region import Region
 
@@ -38,21 +39,23 @@ class ForecastRounds:
         """Work everything out again in the next round, since the typical week or the model has changed."""
         self._done = {}
 
-    def changes(self, region: Region, now_s: float) -> dict[str, PartialDelays | None]:
-        """Return, by name, the entries to replace, or with None to lift."""
+    def changes(self, region: Region, now_s: float, with_past: bool = True) -> dict[str, PartialDelays | None]:
+        """Return, by name, the entries to replace, or with None to lift. Past hours may be put off to a later round."""
         present = int(now_s // INTERVAL_S)
         first = self._forget_old(present)
         wanted = dict(self._wanted(first, present))
         changes: dict[str, PartialDelays | None] = dict.fromkeys(self.published - wanted.keys())
+        done = {name: self._done[name] for name in wanted.keys() & self._done.keys()}
         for name, entry in wanted.items():
-            if self._done.get(name) != entry:
+            if done.get(name) != entry and (with_past or entry.past is None):
+                done[name] = entry
                 if entry.past is None:
                     delays = area_forecast(region, self.speeds, entry.area, now_s)
                 else:
                     delays = area_past(region, self.speeds, entry.area, entry.past)
                 if delays is not None or name in self.published or name not in self._done:  # a crash may hide one
                     changes[name] = delays
-        self._done = wanted
+        self._done = done
         self.published = {name for name in self.published | changes.keys() if changes.get(name, True) is not None}
         return changes
 

@@ -40,6 +40,8 @@ ISOCHRONES = Limit(12, "isochrones")
 ISOCHRONE_MINUTES = Limit(360, "minutes")
 ORACLE_LANDMARKS = Limit(4096, "landmarks")
 ORACLE_BUDGET = Limit(256, "further balls")
+TRACE_FIXES = Limit(10_000, "fixes")
+FORECAST_ROADS = Limit(4096, "roads")
 TIMETABLES = Limit(30_000, "different timetables of access")
 
 # Ordinary tables shrink 3 to 30 times when packed; one that is all constants, a few hundred times.

@@ -43,15 +43,16 @@ class PastDay:
         roads = np.unique(region.network.roads.original)
         return week_from_samples(region.network, roads, self.all_delays_s(region, roads), DAY_S)[0]
 
-    def as_bytes(self) -> bytes:
-        delays_s = self.delays_s.clip(max=np.finfo(np.float16).max).astype(np.float16)
-        return packed(
-            _KIND, _VERSION, {"date": str(self.date), "roads": self.roads, "delays_s": delays_s}, compress=True
-        )
+    def as_bytes(self, region: Region) -> bytes:
+        delays_s = self.delays_s.clip(0.01, np.finfo(np.float16).max).astype(np.float16)
+        arrays = {"region": region.fingerprint, "date": str(self.date), "roads": self.roads, "delays_s": delays_s}
+        return packed(_KIND, _VERSION, arrays, compress=True)
 
     @classmethod
-    def from_bytes(cls, content: bytes) -> "PastDay":
+    def from_bytes(cls, region: Region, content: bytes) -> "PastDay":
         arrays = unpacked(_KIND, _VERSION, content)
+        if str(arrays["region"]) != region.fingerprint:
+            raise InvalidInput(f"the past day is of another map than {region.fingerprint}")
         return cls(date.fromisoformat(str(arrays["date"])), arrays["roads"], arrays["delays_s"].astype(np.float32))
 
 
@@ -79,13 +80,12 @@ def past_day(region: Region, history: History, day: date) -> PastDay:
         raise InvalidInput(f"nothing was observed on {day}")
     roads, delays_s = [np.empty(0, np.int32)], [np.empty((0, SLOTS), np.float32)]
     for area in areas:
-        deviations, of_area = np.zeros((AREA_ROADS, SLOTS), np.float32), roads[0]
+        deviations = np.zeros((AREA_ROADS, SLOTS), np.float32)
         for slots in np.arange(SLOTS).reshape(-1, SLOTS_PER_FIT):
             window = range(interval[slots].min() - HISTORY_STEPS, interval[slots].max() + 1)
-            if state := area_deviations(region, speeds, area, window):
-                of_area = state.roads
-                deviations[: len(of_area), slots] = (state.level + state.own[interval[slots] - window.start]).T
+            state = area_deviations(region, speeds, area, window)
+            deviations[: len(state.roads), slots] = (state.level + state.own[interval[slots] - window.start]).T
         unusual = np.flatnonzero(np.abs(deviations).max(axis=1) >= SMALLEST_DEVIATION)
-        roads.append(of_area[unusual])
+        roads.append(state.roads[unusual])
         delays_s.append(region.typical_delays_s(roads[-1], times_s) * np.exp(deviations[unusual]))
     return PastDay(day, np.concatenate(roads), np.vstack(delays_s))

@@ -70,9 +70,7 @@ def learned_week(region: Region, history: History, hours: Mapping[int, int], pro
     # Without both working days and weekends there is nothing to tell the days apart by.
     days = np.unique(slot * SLOT_S // DAY_S)
     period_s = WEEK_S if period_of(start) == WEEK_S or days[0] < 5 <= days[-1] or len(days) > 3 else DAY_S
-    roads = np.flatnonzero(
-        (network.roads.original == np.arange(network.road_count)) & (network.labels.road_class != RoadClass.FERRY)
-    )
+    roads = np.unique(network.roads.original).astype(np.int64)
     times_s = np.arange(0.0, period_s, _step_s(start, len(roads), period_s))
     shown_days = [0] if period_s == WEEK_S else days.tolist()
     delays_s = np.empty((len(roads), len(times_s)), np.float32)
@@ -80,7 +78,9 @@ def learned_week(region: Region, history: History, hours: Mapping[int, int], pro
         progress("Learning", 0.5 + 0.5 * first / len(roads))
         chunk = roads[first : first + ROADS_PER_CHUNK]
         factor = sum(_factors_at(factors, chunk, times_s + day * DAY_S) for day in shown_days) / len(shown_days)
-        learned_s = (sample_week(start, chunk, times_s) + waits_s[chunk, None]) * factor
+        before_s = sample_week(start, chunk, times_s)
+        by_timetable = network.labels.road_class[chunk, None] == RoadClass.FERRY
+        learned_s = np.where(by_timetable, before_s, (before_s + waits_s[chunk, None]) * factor)
         fastest_s = np.minimum(FASTEST_SHARE * network.roads.free_flow_s[chunk], start.least_s[chunk])
         delays_s[first : first + ROADS_PER_CHUNK] = np.maximum(learned_s, fastest_s[:, None])
     return week_from_samples(network, roads, delays_s, period_s)[0]
