@@ -3,6 +3,7 @@
 FROM python:3.11-slim AS build
 WORKDIR /source
 COPY pyproject.toml constraints.txt README.md LICENSE ./
+COPY proto proto
 COPY shared shared
 COPY services services
 RUN python -m venv /opt/ebbway && /opt/ebbway/bin/pip install --no-cache-dir --constraint constraints.txt .

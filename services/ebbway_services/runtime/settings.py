@@ -90,6 +90,8 @@ class Settings(ClientSettings):
     grace_s: float = Field(10, ge=0, le=3600, description="How long calls may take to finish at shutdown.")
     tls_cert: FilePath | None = Field(None, description="Serve gRPC and HTTP over TLS with this PEM certificate.")
     tls_key: FilePath | None = Field(None, description="The certificate's PEM key.")
+    base_map: str | None = Field(None, description="Tiles to show under the web map's roads: a URL with {z}, {x}, {y}.")
+    base_map_credit: str = Field("", description="The credit that those tiles ask for, as plain text.")
     log_format: Literal["auto", "json", "text"] = Field("auto", description="`auto` is text on a terminal, else JSON.")
     log_level: Literal["debug", "info", "warning", "error"] = Field("info", description="The least that is logged.")
 
@@ -105,6 +107,14 @@ class Settings(ClientSettings):
         if isinstance(value, str):
             value = dict(pair.partition("=")[::2] for pair in value.replace(",", " ").split())
         return {_service_name(name): checked_address(address) for name, address in value.items()}
+
+    @field_validator("base_map")
+    @classmethod
+    def _tile_address(cls, url: str | None) -> str | None:
+        form = r"https?://(\{s\}\.)?[\w.-]+(:\d+)?/([^\s{}]|\{[zxyr]\})*"
+        if url is not None and not (re.fullmatch(form, url, re.ASCII) and all(f"{{{axis}}}" in url for axis in "zxy")):
+            raise ValueError("write it like https://tiles.example.org/{z}/{x}/{y}.png")
+        return url
 
     @model_validator(mode="after")
     def _whole_certificate(self) -> Self:
