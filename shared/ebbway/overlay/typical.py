@@ -17,7 +17,8 @@ from ebbway.overlay.cells import NO_CELL, Interiors, Overlay, block_sizes, level
 from ebbway.overlay.cliques import SLICE_S, Cliques, TypicalCliques, no_live_cliques, reach_s
 from ebbway.progress import Progress, silent
 
-_ROUGH_S = 3.0  # a road whose delay strays this far from the line between two slices needs a closer look
+# A road whose delay strays from the line between two slices by this time, or this share, needs a closer look.
+_ROUGH_S, _ROUGH_SHARE = 3.0, 0.2
 _WORDS_PER_ROUND = 1 << 23
 _VALUES_PER_CHUNK = 1 << 21
 
@@ -90,7 +91,8 @@ def _mark_rough_leaves(overlay: Overlay, week: Week, rough: BoolArray) -> None:
             values_s = week.values_s[week.first_value[chunk][:, None] + np.arange(len(times_s))]
             sampled_s = values_s[:, before] + (sample - before) * (values_s[:, before + 1] - values_s[:, before])
             line_s = sampled_s[:, this] + share * (sampled_s[:, this + 1] - sampled_s[:, this])
-            row, point = np.nonzero(np.abs(values_s[:, between % (len(times_s) - 1)] - line_s) > _ROUGH_S)
+            strays_s = np.abs(values_s[:, between % (len(times_s) - 1)] - line_s)
+            row, point = np.nonzero(strays_s > np.minimum(_ROUGH_S, _ROUGH_SHARE * line_s))
             rough[overlay.leaf[chunk[row]], this[point]] = True
 
 
