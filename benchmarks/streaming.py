@@ -68,10 +68,12 @@ def closure_timer(routing: Any) -> Callable[[], float]:
 
     def timed() -> float:
         closed, began_s = middle_pair(route(routing, ACROSS_PORTO)), time.perf_counter()
-        routing.SetSpeeds(speeds_request([closed], 0, id="benchmark"))
-        while closed in pairs_of(route(routing, ACROSS_PORTO)):
-            time.sleep(0.005)
-        return time.perf_counter() - began_s
+        call = routing.SetSpeeds.future(speeds_request([closed], 0, id="benchmark"))
+        while closed in pairs_of(route(routing, ACROSS_PORTO)) and not (call.done() and call.exception()):
+            time.sleep(0.01)
+        shown_s = time.perf_counter() - began_s
+        call.result()
+        return shown_s
 
     return timed
 
@@ -84,18 +86,19 @@ class Run:
         self.forecasts_s: list[float] = []
 
     def watch(self, going_on: Callable[[], bool]) -> None:
-        """Delays are applied in order. So once a closure sent after a forecast shows, that forecast shows too."""
+        """SetSpeeds returns once routes see all that came before it on the bus, which also times the forecasts."""
         time_closure, began_s = closure_timer(self._router.routing), time.monotonic()
         due_s = began_s
         with closing(self._bus.subscribe(DELAYS)) as delays:
             while going_on():
                 records = [r for event in delays.poll(0.05) if isinstance(event, Batch) for r in event.records]
                 published_s = [record.published_s for record in records if record.key != "operator/benchmark"]
-                if published_s or time.monotonic() >= due_s:
+                is_due = time.monotonic() >= due_s
+                if published_s or is_due:
                     closure_s = time_closure()
                     self.forecasts_s += [time.time() - each for each in published_s]
                     self._router.routing.LiftSpeeds(LiftSpeedsRequest(id="benchmark"))
-                    if time.monotonic() >= due_s:  # also one that fell due meanwhile, which would have met the same
+                    if is_due:
                         self.closures_s.append(closure_s)
                         self._sample(time.monotonic() - began_s)
                         due_s = time.monotonic() + CLOSURE_EVERY_S

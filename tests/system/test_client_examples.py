@@ -37,6 +37,6 @@ def test_grpcurl(example):
         '"SERVING"',
         '"depart": "2026-03-02T07:15:00Z"',
         '"applied": 1',
-        '"speedKmh": 10',
+        '"speed_kmh": 10',
     )
     assert [each for each in expected if each not in printed] == []

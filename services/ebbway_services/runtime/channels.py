@@ -1,6 +1,5 @@
 """Client channels to a service, with TLS and a bearer token where they are asked for."""
 
-from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
 
@@ -33,7 +32,8 @@ class _Bearer(
     def __init__(self, token: SecretStr) -> None:
         self._header = ("authorization", f"Bearer {token.get_secret_value()}")
 
-    def _sign(self, continuation: Callable[..., Any], details: Any, request: Any) -> Any:
+    def _sign(self, *call: Any, **_: Any) -> Any:
+        continuation, details, request = call
         metadata = list(details.metadata or ())
         if all(key != "authorization" for key, _ in metadata):
             metadata.append(self._header)

@@ -45,7 +45,7 @@ class LiveRouter:
         self._held: dict[str, _Held] = {}  # replaced, never changed, since other threads read it
         self._next_offsets: dict[int, int] = {}
         self._progress = threading.Condition()
-        self._tidied_s = 0.0
+        self._tidied_s = self._newest_forecast_s = 0.0
         # After a replay, people ask about the hours that it covered.
         self._keep_expired_s = DAY_S if process.clock.follows_events else HOUR_S
         self._add_metrics()
@@ -82,7 +82,13 @@ class LiveRouter:
             except DecodeError:
                 refused.append((record, "the value is not a DelayUpdate message"))
         self._drop_expired(changes)
-        for key, reason in self._apply(changes).items():
+        # An operator's entry is small and urgent, so it does not wait for the forecasts that came with it.
+        urgent = {
+            key: changes.pop(key)
+            for key, held in list(changes.items())
+            if held and held.delays.source == Source.OPERATOR
+        }
+        for key, reason in (self._apply(urgent) | self._apply(changes)).items():
             refused += [(record, reason) for record in records if (record.key or "") == key]
         self.ready = self.ready or caught_up
         if records:
@@ -139,7 +145,6 @@ class LiveRouter:
 
     def _add_metrics(self) -> None:
         registry = self._process.registry
-        self._newest_forecast_s = 0.0
         self._customization_seconds = Histogram(
             "ebbway_customization_seconds", "Time to apply an update of traffic.", buckets=SECONDS, registry=registry
         )

@@ -1,5 +1,7 @@
 """Ebbway's errors as gRPC statuses, and back. The error's name travels in the trailer `ebbway-error`."""
 
+from typing import Any
+
 import grpc
 
 from ebbway.cancellation import Cancelled
@@ -46,7 +48,8 @@ def status_of(error: EbbwayError) -> tuple[grpc.StatusCode, str]:
 
 def error_from(failure: grpc.RpcError) -> EbbwayError:
     """Return the error that a failed call stands for."""
-    name = next((value for key, value in failure.trailing_metadata() or () if key == ERROR_TRAILER), None)
+    trailers: Any = failure.trailing_metadata() or ()
+    name = dict(trailers).get(ERROR_TRAILER)
     kinds = [kind for kind in _STATUSES if kind.__name__ == name]
     kinds += [kind for kind, status in _STATUSES.items() if status == failure.code()]
     return (kinds[0] if kinds else Unavailable)(failure.details() or failure.code().name)
