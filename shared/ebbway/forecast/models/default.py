@@ -61,7 +61,7 @@ class Default(Forecaster):
 
     @classmethod
     def fitted(
-        cls, basis: Basis, history: SpeedSeries, adjacency: csr_array, *, networks: int = 3, seed: int = 0
+        cls, basis: Basis, history: SpeedSeries, adjacency: csr_array, *, networks: int = 4, seed: int = 0
     ) -> Self:
         check_counts(networks=networks)
         check_counts(0, seed=seed)
@@ -69,7 +69,7 @@ class Default(Forecaster):
         history = _span_with_data(history)
         roads = _sampled_roads(history, rng)
         sample = history.part(0, len(history), roads)
-        model = cls(basis, Fallback.fitted(sample, horizon_steps), None)
+        model = cls(basis, Fallback.fitted(sample, basis.typical.mean_kmh[roads], horizon_steps), None)
         if len(history) * history.step_s < SHORTEST_HISTORY_S or sample.seen_counts().sum() < FEWEST_SPEEDS:
             return model
 
@@ -97,7 +97,7 @@ class Default(Forecaster):
 
     def _band(self, series: SpeedSeries) -> Band:
         moment = Moment.at_end_of(series, self.basis.typical, self.horizon_steps)
-        fading = self.fallback.forecast(moment)
+        fading = self.fallback.forecast(moment, self.basis.typical.mean_kmh)
         if self.learned is None:
             return fading
         return self.learned.blended(self.learned.forecast(moment, self.basis.typical.mean_kmh), fading)
@@ -125,7 +125,7 @@ class Default(Forecaster):
         bands = []
         for step in steps:
             moment = Moment.at_end_of(sample.part(0, step + 1), typical, horizon_steps)
-            both = [learned.forecast(moment, typical.mean_kmh), self.fallback.forecast(moment)]
+            both = [learned.forecast(moment, typical.mean_kmh), self.fallback.forecast(moment, typical.mean_kmh)]
             bands.append(np.array(both, np.float32)[..., rows])
         own, fading = (Band(*each) for each in np.concatenate(bands, axis=-1))
         return _calibrated(learned, own, fading, actual)

@@ -15,9 +15,9 @@ from ebbway.forecast.models.series import Floats
 HIDDEN = (128, 64)
 BATCH = 256
 EPOCHS = 5
-FEWEST_UPDATES, MOST_UPDATES = 400, 6000
+FEWEST_UPDATES, MOST_UPDATES = 400, 2500  # more would learn the days by heart
 LEARNING_RATE = 3e-3
-WEIGHT_DECAY = 0.1
+WEIGHT_DECAY = 0.2
 ABSOLUTE_WEIGHT = 0.5  # of the absolute error beside the squared one
 BAND_WEIGHT = 1.0
 FARTHEST_INPUT = 8.0  # standard deviations

@@ -60,9 +60,6 @@ class Typical:
     def scatter_at(self, clock_s: Floats) -> Floats:
         return _read(self.scatter_kmh, clock_s)
 
-    def of_roads(self, roads: Indexes) -> "Typical":
-        return Typical(self.mean_kmh[roads], self.speeds_kmh[..., roads], self.scatter_kmh[..., roads])
-
     def filled(self, series: SpeedSeries) -> Floats:
         """Return the series without gaps. Only the past fills a gap."""
         return filled(series.speeds_kmh, self.at(series.clock_s(0, len(series))), series.step_s)
