@@ -9,6 +9,7 @@ SUITES = {
     "serving": "gRPC Route beside the HTTP server of OSRM",
     "streaming": "5,000 fixes a second through Kafka for 5 minutes",
     "maps": "route lengths on real maps, beside OSRM",
+    "forecasters": "every forecaster on Los-loop, and one round on 200,000 roads",
 }
 
 

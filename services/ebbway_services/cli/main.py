@@ -13,6 +13,9 @@ COMMANDS = {
     "demo": "Run the whole system on the shipped map.",
     "build": "Turn a map into a region, which the other commands open.",
     "route": "Find the best route for a time of departure.",
+    "match": "Put recorded GPS traces on the roads.",
+    "learn": "Learn typical travel times from recorded GPS probes.",
+    "forecast": "Compare the forecasters on your own table of speeds.",
     "serve": "Run the services.",
     "replay": "Feed recorded GPS probes to the running services.",
 }
