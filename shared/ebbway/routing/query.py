@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ebbway.errors import NoRoute
+from ebbway.errors import InvalidInput, NoRoute
+from ebbway.inputs.faults import shown
 from ebbway.kernel import Float64Array
 from ebbway.network.anchors import Anchors, Snapper
 from ebbway.overlay.query import OverlayScratch, new_overlay_scratch, overlay_arrival
@@ -23,6 +24,11 @@ from ebbway.search.workspace import Workspace, new_workspace
 METHODS = ("fast", "exact", "plain")
 _STRAY_SHARE = 0.01
 _STRAY_S = 0.5
+
+
+def check_method(method: str) -> None:
+    if method not in METHODS:
+        raise InvalidInput(f"{shown(method)} is not a method: choose from {', '.join(METHODS)}")
 
 
 class Scratch(NamedTuple):
@@ -58,6 +64,10 @@ class Query:
     def __exit__(self, *exception: object) -> None:
         self._spare.append(self.scratch)
 
+    def another(self) -> "Query":
+        """The same query, to borrow more scratch memory with."""
+        return Query(self.metric, self._spare, self.limits, self.curve, self.now_s)
+
     def leg(self, origin: Anchors, destination: Anchors, depart_s: float, method: str = "fast") -> Leg | None:
         """The fastest leg, or None if there is no way."""
         trip, work = Trip(origin, destination, depart_s), self.scratch.work
@@ -87,37 +97,47 @@ class Query:
                     return NoRoute(f"no route {between}: {self.obstacle(path, depart_s)}, and there is no way round")
         return NoRoute(f"no route {between}: no roads lead there")
 
+    def traffic(self, start_s: float, end_s: float) -> tuple[TrafficKind, float | None]:
+        """The best data that holds between two times, and the age of the newest if that is live."""
+        if (observed_s := self.metric.observed_s(start_s, end_s)) is not None:
+            return "live", max(self.now_s - observed_s, 0.0)
+        return "typical" if self.metric.region.has_traffic else "free_flow", None
+
     def route(self, legs: list[Leg]) -> Route:
         region, depart_s, arrive_s = self.metric.region, legs[0].times_s.item(0), legs[-1].times_s.item(-1)
-        observed_s = self.metric.observed_s(depart_s, arrive_s)
-        traffic: TrafficKind = "live" if observed_s is not None else "typical" if region.has_traffic else "free_flow"
         return Route(
             arrive_s - depart_s,
             sum([leg.distance_m for leg in legs]),
             sum([leg.co2_g for leg in legs]),
             self.metric.version,
-            traffic,
-            None if observed_s is None else max(self.now_s - observed_s, 0.0),
+            *self.traffic(depart_s, arrive_s),
             self.fallback,
             legs,
             region,
         )
 
+    def trusts(self, leg: Leg | None, estimate_s: float) -> bool:
+        """Whether the overlay's path, as driven, bears out the duration that it estimated. If not, note why."""
+        if estimate_s == inf:
+            self.fallback = "the overlay found no way"
+        elif not leg:
+            self.fallback = "the overlay's path meets a closure, ban or limit"
+        else:
+            depart_s, arrive_s = leg.times_s.item(0), leg.times_s.item(-1)
+            if depart_s < self.metric.clock(depart_s).change_s <= arrive_s and self.metric.region.has_traffic:
+                self.fallback = "the clocks change during the trip"
+            elif abs(arrive_s - depart_s - estimate_s) > _STRAY_S + _STRAY_SHARE * estimate_s:
+                self.fallback = "the overlay's estimate strayed from the driven time"
+            else:
+                return True
+        return False
+
     def _fast_leg(self, graph: Graph, trip: Trip) -> Leg | None:
         work, metric = self.scratch.work, self.metric
         unlimited = graph._replace(limits=self.limits._replace(apply=False)) if self.limits.apply else graph
         found = overlay_arrival(unlimited, metric.region.overlay, metric.cliques, trip, work, self.scratch.overlay)
-        if found.arrive_s == inf:
-            self.fallback = "the overlay found no way"
-        elif not (leg := self._driven(graph, path_of(found, trip, work), trip.depart_s)):
-            self.fallback = "the overlay's path meets a closure, ban or limit"
-        elif trip.depart_s < graph.traffic.clock.change_s <= found.arrive_s and metric.region.has_traffic:
-            self.fallback = "the clocks change during the trip"
-        elif abs(leg.times_s.item(-1) - found.arrive_s) > _STRAY_S + _STRAY_SHARE * (found.arrive_s - trip.depart_s):
-            self.fallback = "the overlay's estimate strayed from the driven time"
-        else:
-            return leg
-        return None
+        leg = self._driven(graph, path_of(found, trip, work), trip.depart_s) if found.arrive_s < inf else None
+        return leg if self.trusts(leg, found.arrive_s - trip.depart_s) else None
 
     def _driven(self, graph: Graph, path: Path, depart_s: float) -> Leg | None:
         times_s = np.empty(len(path.roads) + 1)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 from math import isnan
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from ebbway.network.anchors import lon_lat_at
 from ebbway.network.roads import Shapes
 from ebbway.routing.region import Region
 from ebbway.search.path import Path
+
+if TYPE_CHECKING:
+    from ebbway.routing.steps import Step
 
 TrafficKind = Literal["free_flow", "typical", "live"]
 
@@ -25,10 +28,22 @@ class Leg(NamedTuple):
     distance_m: float
     co2_g: float
 
+    @property
+    def depart_s(self) -> float:
+        return self.times_s.item(0)
+
+    @property
+    def arrive_s(self) -> float:
+        return self.times_s.item(-1)
+
+    @property
+    def duration_s(self) -> float:
+        return self.arrive_s - self.depart_s
+
 
 @dataclass(eq=False)
 class Route:
-    duration_s: float
+    duration_s: float  # with the stops
     distance_m: float
     co2_g: float
     traffic_version: int
@@ -37,6 +52,7 @@ class Route:
     fallback: str | None  # why the exact search answered in place of the overlay
     legs: list[Leg] = field(repr=False)
     region: Region = field(repr=False)
+    fastest: "Route | None" = field(default=None, repr=False)  # to compare with, if the objective was another
 
     @property
     def depart_s(self) -> float:
@@ -65,6 +81,13 @@ class Route:
         """(lon, lat) pairs; none on a map without coordinates."""
         return self.geometry_array.view(_PAIR).ravel().tolist()
 
+    @cached_property
+    def steps(self) -> "list[Step]":
+        """Turn-by-turn directions."""
+        from ebbway.routing.steps import steps_of
+
+        return [step for leg in self.legs for step in steps_of(self.region.network, leg.path, leg.times_s)]
+
     @property
     def node_array(self) -> Int64Array:
         return self._trace[0]
@@ -88,6 +111,17 @@ class Route:
             "fallback": self.fallback,
             "nodes": self.nodes,
             "geometry": self.geometry_array.tolist(),
+            **({"legs": [self._leg_dict(leg) for leg in self.legs]} if len(self.legs) > 1 else {}),
+            **({"fastest": self.fastest.as_dict()} if self.fastest else {}),
+        }
+
+    def _leg_dict(self, leg: Leg) -> dict[str, Any]:
+        return {
+            "depart": datetime.fromtimestamp(leg.depart_s, self.region.zone).isoformat(),
+            "arrive": datetime.fromtimestamp(leg.arrive_s, self.region.zone).isoformat(),
+            "duration_s": leg.duration_s,
+            "distance_m": leg.distance_m,
+            "co2_g": leg.co2_g,
         }
 
     @cached_property

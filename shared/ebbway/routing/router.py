@@ -1,31 +1,40 @@
-"""The router: a region, its current traffic, and the questions that it answers. Any thread may call any method."""
+"""The router: a region, its current traffic, and the questions that it answers. Any thread may call any method.
+
+What a plain route does not need is imported when it is first asked for, so that a command starts quickly.
+"""
 
 import threading
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime
+from functools import partial
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ebbway.cancellation import stop_if_cancelled
 from ebbway.delay.partial import WHOLE_ROAD, PartialDelays, Source
 from ebbway.emissions.vehicles import DEFAULT_VEHICLE, Vehicle, vehicle_named
 from ebbway.errors import InvalidInput, NoRoute
-from ebbway.inputs.faults import shown
+from ebbway.inputs.limits import VIA_PLACES
 from ebbway.inputs.places import Node, Place, checked_place
 from ebbway.inputs.speeds import read_live_speeds
 from ebbway.inputs.times import unix_seconds
 from ebbway.network.anchors import SNAP_RADIUS_M
 from ebbway.routing.following import follow, nodes_of
+from ebbway.routing.itinerary import Itinerary, checked_stops_s, legs_from, snapped
 from ebbway.routing.metric import Metric
-from ebbway.routing.query import METHODS, Query, Scratch
+from ebbway.routing.query import Query, Scratch, check_method
 from ebbway.routing.region import Region
 from ebbway.routing.route import Leg, Route
 from ebbway.routing.speeds import AppliedSpeeds, partial_delays_from_speeds, superseding
-from ebbway.routing.via import onward_anchors
+from ebbway.routing.wishes import avoided_flags, checked_extra_time
 from ebbway.search.limits import Limits, limits_for
+
+if TYPE_CHECKING:
+    from ebbway.routing.matrix import Matrix, MatrixRows
+    from ebbway.routing.profile import Profile
 
 
 class Router:
@@ -61,30 +70,112 @@ class Router:
         destination: Place,
         *,
         depart: datetime | None = None,
+        arrive: datetime | None = None,
         via: Sequence[Place] = (),
+        stop_s: float | Sequence[float] = 0.0,
+        method: str = "fast",
+        objective: str = "time",
+        max_extra_time: float | None = None,
+        vehicle: str | Vehicle = DEFAULT_VEHICLE,
+        load: float | None = None,
+        heading: float | Sequence[float | None] | None = None,
+        continue_straight: bool = False,
+        avoid: str | Iterable[str] = (),
+        radius_m: float = SNAP_RADIUS_M,
+    ) -> Route:
+        """The best route that leaves at `depart`, or that leaves as late as it can to be there at `arrive`."""
+        check_method(method)
+        time_s, extra_time = self._either_s(depart, arrive), checked_extra_time(objective, max_extra_time)
+        places = [checked_place(place) for place in (origin, *(() if via is None else via), destination)]
+        VIA_PLACES.check(len(places) - 2, "the route")
+        stops_s = checked_stops_s(stop_s, len(places) - 2)
+        with self.query(vehicle, load, avoided_flags(avoid)) as query:
+            itinerary = Itinerary(places, snapped(query, places, heading, radius_m), stops_s, not continue_straight)
+            if arrive is None:
+                legs = legs_from(query, itinerary, time_s, partial(query.leg, method=method))
+            else:
+                from ebbway.routing.arrive_by import legs_until
+
+                legs = legs_until(query, itinerary, time_s, method)
+            if objective == "time":
+                return query.route(legs)
+            from ebbway.routing.objectives import Goal, cheapest_route
+
+            return cheapest_route(query, itinerary, query.route(legs), Goal(objective, extra_time, arrive is not None))
+
+    def matrix(
+        self,
+        sources: Sequence[Place],
+        targets: Sequence[Place] | None = None,
+        *,
+        depart: datetime | Sequence[datetime] | None = None,
+        **options: Any,
+    ) -> "Matrix":
+        """The fastest trips from each source to each target. The options are those of `matrix_rows`."""
+        return self.matrix_rows(sources, targets, depart=depart, **options).collected(isinstance(depart, Sequence))
+
+    def matrix_rows(
+        self,
+        sources: Sequence[Place],
+        targets: Sequence[Place] | None = None,
+        *,
+        depart: datetime | Sequence[datetime] | None = None,
+        distances: bool = False,
+        co2: bool = False,
         method: str = "fast",
         vehicle: str | Vehicle = DEFAULT_VEHICLE,
         load: float | None = None,
+        avoid: str | Iterable[str] = (),
         radius_m: float = SNAP_RADIUS_M,
-    ) -> Route:
-        """The fastest route, which passes through each via place at the time it gets there."""
-        if method not in METHODS:
-            raise InvalidInput(f"{shown(method)} is not a method: choose from {', '.join(METHODS)}")
-        places = [checked_place(place) for place in (origin, *(via or ()), destination)]
-        time_s = self.unix_s(depart)
-        with self.query(vehicle, load) as query:
-            anchors = [query.scratch.snapper.anchors(place, radius_m) for place in places]
-            legs: list[Leg] = []
-            for number in range(len(places) - 1):
-                stop_if_cancelled()
-                start, end = anchors[number : number + 2]
-                if legs:
-                    start, time_s = onward_anchors(self.region.network, legs[-1].path, start), legs[-1].times_s.item(-1)
-                if not (leg := query.leg(start, end, time_s, method)):
-                    between = f"from {_spelled(places[number])} to {_spelled(places[number + 1])}"
-                    raise query.no_route(start, end, time_s, between)
-                legs.append(leg)
-            return query.route(legs)
+    ) -> "MatrixRows":
+        """A matrix to iterate over, row by row as they are computed. Without targets, it is among the sources."""
+        from ebbway.routing.matrix import MatrixOptions, MatrixRows
+
+        departs_s = [self.unix_s(each) for each in (depart if isinstance(depart, list | tuple) else [depart])]  # type: ignore[list-item]
+        query, options = (
+            self.query(vehicle, load, avoided_flags(avoid)),
+            MatrixOptions(distances, co2, method, radius_m),
+        )
+        return MatrixRows(query, sources, sources if targets is None else targets, departs_s, options)
+
+    def profile(
+        self,
+        origin: Place,
+        destination: Place,
+        *,
+        start: datetime | None = None,
+        end: datetime,
+        epsilon: float = 0.01,
+        vehicle: str | Vehicle = DEFAULT_VEHICLE,
+        load: float | None = None,
+        avoid: str | Iterable[str] = (),
+        radius_m: float = SNAP_RADIUS_M,
+    ) -> "Profile":
+        """The duration of a trip for every departure from `start` to `end`, at most 1 + epsilon times the truth."""
+        from ebbway.routing.profile import Window, profile_of
+
+        window = Window(self.unix_s(start), self.unix_s(end), epsilon)
+        with self.query(vehicle, load, avoided_flags(avoid)) as query:
+            return profile_of(query, checked_place(origin), checked_place(destination), window, radius_m)
+
+    def isochrone(
+        self,
+        place: Place,
+        *,
+        minutes: float | Sequence[float],
+        depart: datetime | None = None,
+        arrive: datetime | None = None,
+        vehicle: str | Vehicle = DEFAULT_VEHICLE,
+        avoid: str | Iterable[str] = (),
+        radius_m: float = SNAP_RADIUS_M,
+    ) -> dict[str, Any]:
+        """GeoJSON of what can be reached from a place, or with `arrive` what can reach it, within some minutes."""
+        from ebbway.routing.isochrone import checked_minutes, isochrones
+
+        time_s, limits = self._either_s(depart, arrive), checked_minutes(minutes)
+        with self.query(vehicle, None, avoided_flags(avoid)) as query:
+            anchors = query.scratch.snapper.anchors(checked_place(place), radius_m)
+            return isochrones(query, anchors, time_s, limits, arriving=arrive is not None)
 
     def drive(
         self,
@@ -162,6 +253,7 @@ class Router:
         for method in ("fast", "exact"):
             rehearsal.route(places[-1], places[-1], method=method).as_dict()
 
-
-def _spelled(place: Place) -> str:
-    return f"node {place.id}" if isinstance(place, Node) else f"{place[0]:.6f},{place[1]:.6f}"
+    def _either_s(self, depart: datetime | None, arrive: datetime | None) -> float:
+        if depart is not None and arrive is not None:
+            raise InvalidInput("give a time to depart or a time to arrive, not both")
+        return self.unix_s(depart if arrive is None else arrive)

@@ -1,0 +1,186 @@
+"""From a ball on the overlay to many targets.
+
+A target's leaf is not opened. A small A* search starts from the labels of the leaf's entries instead, on the real
+delay functions. For distance and CO2 the same search unpacks the leaf arcs of the ball's tree, each arc once.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ebbway.emissions.curves import co2_g
+from ebbway.kernel import BoolArray, Float64Array, Int32Array, Int64Array, kernel, rare_step, step
+from ebbway.network.anchors import Anchors, offset_at_m
+from ebbway.overlay.cells import NO_CELL, Interiors, Overlay
+from ebbway.search.earliest import scan_road
+from ebbway.search.ends import Finish, Graph, Trip, begin_trip, finish_on, relax
+from ebbway.search.landmarks import aim_at
+from ebbway.search.workspace import Workspace, dequeue, has_key_below, is_labelled, start_search
+
+_FROM_BALL = -(1 << 30)  # the parent of a label that was copied from the ball
+
+
+class Targets(NamedTuple):
+    first_anchor: Int64Array
+    road: Int32Array
+    position: Float64Array
+
+
+class Row(NamedTuple):
+    """A value per target; a duration is NaN until it is known."""
+
+    durations_s: Float64Array
+    distances_m: Float64Array  # empty unless wanted; the ball must then cross no cells but leaves
+    co2_g: Float64Array
+
+
+class Source(NamedTuple):
+    """A grown ball."""
+
+    origin: Anchors
+    depart_s: float
+    radius_s: float
+    ball: Workspace
+    opened: BoolArray
+    by_cliques: bool
+
+
+class Tally(NamedTuple):
+    """Distance and CO2 up to where the roads of a ball are entered."""
+
+    curve: Float64Array
+    round: Int32Array  # per road: the ball's round for which the rest holds
+    distance_m: Float64Array
+    co2_g: Float64Array
+
+
+@kernel
+def reach_targets(
+    graph: Graph,
+    cells: tuple[Overlay, Interiors],
+    source: Source,
+    targets: Targets,
+    work: Workspace,
+    tally: Tally,
+    row: Row,
+) -> int:
+    """Fill in the targets that lie within the ball, and count the others."""
+    overlay, interiors = cells
+    missing = 0
+    for target in range(len(row.durations_s)):
+        if not np.isnan(row.durations_s[target]):
+            continue
+        first, stop = targets.first_anchor[target], targets.first_anchor[target + 1]
+        place = Anchors(targets.road[first:stop], targets.position[first:stop])
+        # Only a trip that may stay on its first road starts at the origin itself.
+        starts = len(source.origin.road) if _share_a_road(source.origin, place) else 0
+        trip = Trip(Anchors(source.origin.road[:starts], source.origin.position[:starts]), place, source.depart_s)
+        best = begin_trip(graph, trip, work)
+        seeded = NO_CELL
+        for anchor in range(len(place.road)):
+            road = np.int64(place.road[anchor])
+            if place.position[anchor] > graph.shapes.first_point[road]:
+                _seed(graph, source, work, road)
+                leaf = overlay.leaf[road]
+                if leaf != seeded and overlay.cut_level[road] == 0 and source.by_cliques and not source.opened[leaf]:
+                    seeded = leaf
+                    for entry in range(interiors.first_entry[leaf], interiors.first_entry[leaf + 1]):
+                        _seed(graph, source, work, np.int64(interiors.entry_road[entry]))
+        best = _search(graph, overlay, trip, work, best, source.radius_s, np.int64(-1))
+        if best.arrive_s - source.depart_s > source.radius_s:
+            missing += 1
+            continue
+        row.durations_s[target] = best.arrive_s - source.depart_s
+        if len(row.distances_m) and best.arrive_s < np.inf:
+            row.distances_m[target], row.co2_g[target] = _measured(graph, overlay, source, trip, best, work, tally)
+    return missing
+
+
+@step
+def _share_a_road(origin: Anchors, place: Anchors) -> bool:
+    shared = False
+    for road in origin.road:
+        for other in place.road:
+            shared |= road == other
+    return shared
+
+
+@rare_step
+def _seed(graph: Graph, source: Source, work: Workspace, road: int) -> None:
+    if is_labelled(source.ball, road):
+        relax(graph.landmarks, work, road, source.ball.labels[road]["time_s"], source.depart_s, _FROM_BALL)
+
+
+@rare_step
+def _search(
+    graph: Graph, overlay: Overlay, trip: Trip, work: Workspace, best: Finish, radius_s: float, goal: int
+) -> Finish:
+    """Search on, within the leaves of the seeds, to the trip's end or else to the road `goal`."""
+    while has_key_below(work, min(radius_s, best.arrive_s - trip.depart_s)):
+        road = dequeue(work)
+        label = work.labels[road]
+        if road == goal:
+            break
+        if label["goal"]:
+            best = finish_on(graph, trip, road, label["time_s"], best)
+        if overlay.cut_level[road] == 0 or label["parent"] == _FROM_BALL:
+            scan_road(graph, work, road, trip.depart_s)
+    return best
+
+
+@step
+def _measured(
+    graph: Graph, overlay: Overlay, source: Source, trip: Trip, best: Finish, work: Workspace, tally: Tally
+) -> tuple[float, float]:
+    road = np.int64(trip.destination.road[best.anchor])
+    distance_m = offset_at_m(graph.shapes, trip.destination.position[best.anchor])
+    if best.direct_from >= 0:
+        distance_m -= offset_at_m(graph.shapes, trip.origin.position[best.direct_from])
+        return distance_m, co2_g(tally.curve, distance_m, best.arrive_s - trip.depart_s)
+    emitted_g = co2_g(tally.curve, distance_m, best.arrive_s - work.labels[road]["time_s"])
+    road, more_m, more_g = _back_along_roads(graph, source, work, tally, road, False)
+
+    ball, stack, waiting = source.ball, work.path, 0
+    known = road
+    while known >= 0 and tally.round[known] != ball.status[0]["round"]:
+        stack[waiting] = known
+        waiting += 1
+        known = np.int64(ball.labels[known]["parent"])
+    for index in range(waiting - 1, -1, -1):
+        end = np.int64(stack[index])
+        start, by_clique = np.int64(ball.labels[end]["parent"]), ball.labels[end]["level"] > 0
+        if by_clique:
+            start_search(work)
+            aim_at(graph.landmarks, work, end, False)
+            _seed(graph, source, work, start)
+            _search(graph, overlay, trip, work, Finish(np.inf, np.int64(-1), np.int64(-1)), np.inf, end)
+            if not is_labelled(work, end):
+                return np.nan, np.nan
+        _, arc_m, arc_g = _back_along_roads(graph, source, work if by_clique else ball, tally, end, not by_clique)
+        tally.distance_m[end] = arc_m + (tally.distance_m[start] if start >= 0 else 0.0)
+        tally.co2_g[end] = arc_g + (tally.co2_g[start] if start >= 0 else 0.0)
+        tally.round[end] = ball.status[0]["round"]
+    if road >= 0:
+        more_m, more_g = more_m + tally.distance_m[road], more_g + tally.co2_g[road]
+    return distance_m + more_m, emitted_g + more_g
+
+
+@rare_step
+def _back_along_roads(
+    graph: Graph, source: Source, work: Workspace, tally: Tally, road: int, one_road: bool
+) -> tuple[int, float, float]:
+    """Add up the roads that lead to one. Also return the ball's road where they start, or below 0 for the origin."""
+    shapes, distance_m, emitted_g = graph.shapes, 0.0, 0.0
+    while road >= 0 and work.labels[road]["parent"] != _FROM_BALL:
+        left_s, road = work.labels[road]["time_s"], np.int64(work.labels[road]["parent"])
+        driven = road if road >= 0 else np.int64(source.origin.road[-1 - road])
+        length_m = np.float64(shapes.point_offset_m[shapes.first_point[driven + 1] - 1])
+        if road < 0:
+            length_m -= offset_at_m(shapes, source.origin.position[-1 - road])
+        distance_m += length_m
+        emitted_g += co2_g(
+            tally.curve, length_m, left_s - (work.labels[road]["time_s"] if road >= 0 else source.depart_s)
+        )
+        if one_road:
+            break
+    return road, distance_m, emitted_g
