@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from ebbway.matching.records import fix_records
+from ebbway.matching.records import TRAVERSAL, fix_records
 from ebbway.network.geodesy import METRES_PER_DEGREE
 from ebbway.simulation.paths import path_through
 
@@ -23,7 +23,8 @@ def node(column, row):
     return 1000 + 100 * row + column
 
 
-def write_map(path, side=SIDE):
+def write_map(path, side=SIDE, new_street=False):
+    """The new street joins the avenue at a new node, halfway between columns 4 and 5."""
     lines = ['<osm version="0.6">']
     for row in range(side):
         for column in range(side):
@@ -31,6 +32,12 @@ def write_map(path, side=SIDE):
             lines.append(f'<node id="{node(column, row)}" lon="{lon:.7f}" lat="{lat:.7f}"/>')
     streets = [(f"Row {row}", [node(column, row) for column in range(side)]) for row in range(side)]
     streets += [(f"Column {column}", [node(column, row) for row in range(side)]) for column in range(side)]
+    if new_street:
+        for number, north_m in ((9000, 0), (9001, 100)):
+            lon, lat = lon_lat(4.5 * BLOCK_M, AVENUE * BLOCK_M + north_m)
+            lines.append(f'<node id="{number}" lon="{lon:.7f}" lat="{lat:.7f}"/>')
+        streets[AVENUE][1].insert(5, 9000)
+        streets.append(("New Street", [9000, 9001]))
     for number, (name, nodes) in enumerate(streets):
         kind = "primary" if number == AVENUE else "residential"
         refs = "".join(f'<nd ref="{each}"/>' for each in nodes)
@@ -51,3 +58,21 @@ def trace(east_m, north_m=AVENUE * BLOCK_M, every_s=15.0, start_s=MONDAY_8):
 
 def fixes_of(probes):
     return fix_records(probes.time_s, probes.lon, probes.lat)
+
+
+def slow_traversals(region, roads, times_s, factor):
+    """One traversal of each road, ending at each time, that takes `factor` times as long as in free flow."""
+    time_s, road = (grid.ravel() for grid in np.meshgrid(times_s, roads))
+    traversals = np.zeros(len(road), TRAVERSAL)
+    traversals["id"], traversals["road"] = time_s.astype(np.int64) * 10_000 + road, road
+    traversals["length_m"] = region.network.roads.length_m[road]
+    traversals["duration_s"] = factor * region.network.roads.free_flow_s[road]
+    traversals["enter_s"] = time_s - traversals["duration_s"]
+    return traversals
+
+
+def write_probes(path, probes):
+    rows = zip(probes.vehicle, probes.time_s, probes.lon, probes.lat, strict=True)
+    lines = [f"{probes.vehicles[each]},{time_s:.0f},{lon:.6f},{lat:.6f}" for each, time_s, lon, lat in rows]
+    path.write_text("\n".join(["vehicle,time,lon,lat", *lines]))
+    return path

@@ -6,19 +6,13 @@ from ebbway.forecast.outlook import HORIZON_STEPS, area_forecast
 from ebbway.forecast.rounds import ForecastRounds
 from ebbway.forecast.scoring import Scorer
 from ebbway.forecast.speeds import RoadSpeeds
-from ebbway.matching.records import TRAVERSAL
 from ebbway_services.runtime.delay_messages import max_rows
-from tests.grid_town import MONDAY_8, along_row
+from tests.grid_town import MONDAY_8, along_row, slow_traversals
 
 
 def slowed(region, roads, times_s, factor, speeds=None):
-    """One traversal of each road at each time, taking `factor` times as long as is typical."""
     speeds = speeds or RoadSpeeds()
-    of = region.network.roads
-    rows = [
-        (0, time_s, road, factor * of.free_flow_s[road], of.length_m[road], 0) for time_s in times_s for road in roads
-    ]
-    speeds.add(np.array(rows, TRAVERSAL))
+    speeds.add(slow_traversals(region, roads, np.add(times_s, 1), factor))
     return speeds
 
 
@@ -33,7 +27,7 @@ def test_a_jam_fades_into_the_typical_week_within_the_hour(grid):
     assert (forecast.times_s - MONDAY_8).tolist() == list(range(0, 3901, 300))
     assert forecast.roads[ratios(grid, forecast)[:, 0] > 1.01].tolist() == sorted(jam)
     ratio = ratios(grid, forecast)[np.isin(forecast.roads, jam)]
-    assert ratio[:, 0] == pytest.approx(6, rel=0.1)
+    assert ratio[:, 0] == pytest.approx(6, rel=0.15)
     assert (np.diff(ratio) <= 1e-6).all()
     assert ratio[:, -1] == pytest.approx(1)
 
@@ -73,7 +67,8 @@ def test_the_outcome_does_not_depend_on_when_rounds_were_made(grid):
     for now_s in MONDAY_8 + np.arange(0, 4 * 3600, 700):
         news = (rng.choice(50, 8), now_s - rng.uniform(0, 5000, 3), rng.uniform(1, 4))
         slowed(grid, *news, often.speeds), slowed(grid, *news, once.speeds)
-        topic |= often.changes(grid, now_s)
+        topic |= often.changes(grid, now_s, with_past=rng.random() < 0.5)
+    topic |= often.changes(grid, now_s)
     expected = {name: delays for name, delays in once.changes(grid, now_s).items() if delays}
     assert {name for name, delays in topic.items() if delays} == expected.keys()
     assert all(np.array_equal(topic[name].delays_s, delays.delays_s) for name, delays in expected.items())

@@ -46,3 +46,13 @@ def test_a_repeated_id_is_dropped_and_the_memory_is_bounded(monkeypatch):
     for number in range(10, 100):
         unseen(number)
     assert len(ids.older) + len(ids.newer) < 8
+
+
+@pytest.mark.parametrize(
+    ("stood", "standing_s", "passed", "queued"),
+    [(3, 200, 1, True), (2, 200, 0, False), (3, 200, 4, False), (9, 400, 0, False)],
+)
+def test_a_long_standstill_is_a_queue_only_if_most_vehicles_share_it(stood, standing_s, passed, queued):
+    speeds = RoadSpeeds()
+    speeds.add(traversals(*[(0, 0, 7, 250, 100, standing_s)] * stood, *[(0, 0, 7, 10, 100, 0)] * passed))
+    assert speeds.observed(range(1), range(100)).driven_m.sum() == 100 * (passed + stood * queued)

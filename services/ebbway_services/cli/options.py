@@ -32,6 +32,10 @@ DateOrder = Annotated[str | None, typer.Option(metavar="dmy|mdy", help="How to r
 RepeatedHour = Annotated[
     str | None, typer.Option(metavar="first|second", help="Which is meant of an hour that daylight saving repeats.")
 ]
+StateFolder = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", envvar="EBBWAY_STATE", help="Where observations are kept. Default: REGION.state."),
+]
 SwapLonLat = Annotated[bool, typer.Option("--swap-lon-lat", help="The file has longitude and latitude swapped.")]
 
 

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ebbway.errors import InvalidInput
-from ebbway.forecast.areas import AREA_ROADS, SMALLEST_DEVIATION
-from ebbway.forecast.outlook import area_outlook, outlook_speeds_kmh, outlook_times_s
+from ebbway.forecast.areas import AREA_ROADS
+from ebbway.forecast.outlook import area_outlook, outlook_speeds_kmh, outlook_times_s, predicted_by
 from ebbway.forecast.speeds import KEY, RoadSpeeds, parts_of
+from ebbway.forecast.trained import RoadModel
 from ebbway.inputs import limits
 from ebbway.kernel import Int32Array, Int64Array
 from ebbway.matching.lattice import NONE
@@ -57,7 +58,7 @@ def trace_answer(
 
 
 def forecast_answer(
-    region: Region, speeds: RoadSpeeds, now_s: float, request: messages.GetForecastRequest
+    region: Region, speeds: RoadSpeeds, model: RoadModel | None, now_s: float, request: messages.GetForecastRequest
 ) -> Iterator[messages.GetForecastResponse]:
     network, times = region.network, [timestamp(each) for each in outlook_times_s(now_s).tolist()]
     if request.roads and request.HasField("area"):
@@ -70,10 +71,12 @@ def forecast_answer(
         else None
     )
 
+    predicted = predicted_by(model, region, speeds, now_s)
+
     def forecasts(area: int) -> tuple[Int64Array, list[messages.RoadForecast]]:
-        outlook = area_outlook(region, speeds, area, now_s)
+        outlook = area_outlook(region, speeds, area, now_s, predicted)
         if asked is None:
-            at = rows = np.flatnonzero(np.abs(outlook.expected).max(axis=0) >= SMALLEST_DEVIATION)
+            at = rows = np.flatnonzero(outlook.expected.any(axis=0))
         else:
             at = np.flatnonzero(asked // AREA_ROADS == area)
             rows = np.searchsorted(outlook.roads, asked[at])

@@ -7,7 +7,7 @@ unless the probes have gone quiet or a replay has moved far on.
 import logging
 import math
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from ebbway.forecast.repeats import RecentIds
 from ebbway.forecast.rounds import ForecastRounds
 from ebbway.forecast.scoring import Scorer
 from ebbway.forecast.speeds import INTERVAL_S, KEY, RoadSpeeds, parts_of
+from ebbway.forecast.trained import RoadModel
 from ebbway.matching.records import Records
 from ebbway.v1.events_pb2 import Incident
 from ebbway_services.runtime.bus.interface import Message, Record
@@ -48,6 +49,7 @@ class ForecasterWorker:
         process: Process,
         metrics: PredictionMetrics,
         open_incidents: Iterable[Incident],
+        current_model: Callable[[], RoadModel | None],
         partition: int,
         checkpoint: bytes,
     ) -> None:
@@ -63,7 +65,8 @@ class ForecasterWorker:
         self._forecast_at_s = -math.inf  # on the deployment's clock
         self._past_due = False
         self._past_made_s = time.monotonic()
-        self._region = process.region
+        self._region, self._current_model = process.region, current_model
+        self._model: RoadModel | None = None
         own = (
             incident_from(self._region.network, each) for each in open_incidents if each.id.startswith(f"{partition}-")
         )
@@ -76,9 +79,9 @@ class ForecasterWorker:
         if records:
             self._take(records)
             self.read_offset, self._heard_s = records[-1].offset + 1, time.monotonic()
-        if self._region is not self._process.region:
-            self._region, self._forecast_at_s = self._process.region, -math.inf
-            self._rounds.start_over()
+        if self._region is not self._process.region or self._model is not self._current_model():
+            self._region, self._model, self._forecast_at_s = self._process.region, self._current_model(), -math.inf
+            self._rounds.start_over(self._model)
         if not self._process.clock.started:
             self.finished_offset = self.read_offset
         else:

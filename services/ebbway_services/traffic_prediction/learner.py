@@ -4,20 +4,12 @@ What is learned depends on the history and the schedule alone, so replicas that 
 versions and need no leader.
 """
 
-import logging
-import math
-import time
 from contextlib import suppress
 from datetime import date, datetime
 from functools import lru_cache
 from itertools import groupby
 
-import numpy as np
-
 from ebbway.arrays import write_whole
-from ebbway.cancellation import Cancelled, still_wanted
-from ebbway.delay.clock import local_times_s
-from ebbway.errors import EbbwayError
 from ebbway.learning.history import History, version_of
 from ebbway.learning.past_days import date_of, past_day
 from ebbway.learning.typical import learned_week, stamp_of
@@ -31,13 +23,8 @@ from ebbway_services.runtime.process import Process
 from ebbway_services.runtime.statuses import NotFound
 from ebbway_services.traffic_prediction.metrics import PredictionMetrics
 from ebbway_services.traffic_prediction.recorder import Recorder
+from ebbway_services.traffic_prediction.schedule import Schedule, run_in_background
 
-log = logging.getLogger(__name__)
-
-CHECK_EVERY_S = 2.0
-STRAGGLERS_S = 900.0  # a period is learned this long after its end
-REST_FACTOR = 20  # after learning it rests this many times as long, since every replica must customize again
-RETRY_S = 60.0
 DAYS_ANNOUNCED = 60
 
 
@@ -47,23 +34,11 @@ class Learner:
         self._built: Region = process.region  # as it is on disk, whatever week the process changes to
         self._folder = history.path.parent
         self._announced: dict[str, str] = {}  # versions by name
-        self._seen = self._learned = ""  # versions of the history
-        self._rest_until_s = 0.0
+        self._schedule = Schedule(process, history)
         self._day_bytes = lru_cache(4)(self._made_day)
 
     def run(self) -> None:
-        stopping = self._process.stopping
-        still_wanted.set(lambda: not stopping.is_set())
-        while not stopping.wait(CHECK_EVERY_S):
-            try:
-                if self._recorder.caught_up:
-                    self._announce_days()
-                    self._learn_if_due()
-            except (BusUnavailable, Cancelled):
-                continue
-            except (EbbwayError, OSError, MemoryError) as error:
-                log.error("learning failed, and will be tried again: %s", error)
-                stopping.wait(RETRY_S)
+        run_in_background(self._process, self._recorder, "learning", self._announce_days, self._learn_if_due)
 
     def artifact(self, name: str) -> tuple[str, bytes]:
         """Return the version and the bytes of something that this replica has announced."""
@@ -77,21 +52,11 @@ class Learner:
         except FileNotFoundError:
             raise NotFound("the week is being replaced") from None
 
-    def period_start_s(self) -> float:
-        """Periods count from local midnight. Observations before this time are due to be learned."""
-        if not self._process.clock.started:
-            return -math.inf
-        now_s = self._process.clock() - STRAGGLERS_S
-        return now_s - local_times_s(self._built.zone, np.array([now_s]))[0] % self._process.settings.learn_every_s
-
     def _learn_if_due(self) -> None:
-        hours = self._history.hours(self.period_start_s() + 1)
-        before, self._seen = self._seen, version_of(hours)
-        if not hours or self._seen == self._learned or time.monotonic() < self._rest_until_s:
-            return
-        if self._seen != before:  # more is still coming in
-            return
-        started_s, stamp = time.monotonic(), stamp_of(self._built, self._history, hours)
+        self._schedule.run_if_due(self._learn)
+
+    def _learn(self, hours: dict[int, int]) -> None:
+        stamp = stamp_of(self._built, self._history, hours)
         version = stamp.partition("/")[2]
         file = self._folder / f"week-{version}.npz"
         if not file.exists():
@@ -100,8 +65,6 @@ class Learner:
                 week = self._built.week if known else learned_week(self._built, self._history, hours)
                 write_whole(file, week_as_bytes(self._built, week))
         self._announce({WEEK: version}, Artifact.KIND_TYPICAL_WEEK)
-        self._learned = self._seen
-        self._rest_until_s = time.monotonic() + REST_FACTOR * (time.monotonic() - started_s)
         for older in set(self._folder.glob("week-*.npz")) - {file}:
             with suppress(OSError):
                 older.unlink()

@@ -34,6 +34,7 @@ from ebbway_services.traffic_prediction.metrics import PredictionMetrics
 from ebbway_services.traffic_prediction.probe_messages import decode_batch, latest_believable_s, probe_messages
 from ebbway_services.traffic_prediction.recorder import Recorder
 from ebbway_services.traffic_prediction.speed_messages import traversals_of
+from ebbway_services.traffic_prediction.trainer import Trainer
 from ebbway_services.traffic_prediction.traversal_messages import traversal_messages
 
 MATCHERS, FORECASTERS = "ebbway-matchers", "ebbway-forecasters"
@@ -58,6 +59,7 @@ class TrafficPrediction(Service):
         self._history = History(process.settings.state_folder)
         self._recorder = Recorder(process, self._history)
         self._learner = Learner(process, self._metrics, self._history, self._recorder)
+        self._trainer = Trainer(process, self._metrics, self._history, self._recorder)
         self._incidents = IncidentBoard(process)
         self._metrics.incidents.set_function(lambda: len(self._incidents.open_now()))
 
@@ -68,6 +70,7 @@ class TrafficPrediction(Service):
         process.spawn("incidents", self._incidents.run)
         process.spawn("recorder", self._recorder.run)
         process.spawn("learner", self._learner.run)
+        process.spawn("trainer", self._trainer.run)
         process.spawn("matcher", partial(consume, process, PROBES, MATCHERS, self._new_matcher, MATCHER_COMMIT_S))
         process.spawn(
             "forecaster", partial(consume, process, ROAD_SPEEDS, FORECASTERS, self._new_forecaster, FORECASTER_COMMIT_S)
@@ -125,7 +128,9 @@ class TrafficPrediction(Service):
 
     def GetForecast(self, request: messages.GetForecastRequest, context: Any) -> Iterator[messages.GetForecastResponse]:
         now_s = self.process.clock()
-        yield from forecast_answer(self.process.region, self._recorder.recent_speeds(now_s), now_s, request)
+        yield from forecast_answer(
+            self.process.region, self._recorder.recent_speeds(now_s), self._trainer.model, now_s, request
+        )
 
     def StreamIncidents(self, request: messages.StreamIncidentsRequest, context: Any) -> Iterator[Incident]:
         yield from self._incidents.open_now() if request.open_only else self._incidents.watched()
@@ -147,7 +152,9 @@ class TrafficPrediction(Service):
 
     def _new_forecaster(self, partition: int, checkpoint: bytes) -> ForecasterWorker:
         self._wait_for(INCIDENTS, lambda: self._incidents.offsets)
-        worker = ForecasterWorker(self.process, self._metrics, self._incidents.open_now(), partition, checkpoint)
+        worker = ForecasterWorker(
+            self.process, self._metrics, self._incidents.open_now(), lambda: self._trainer.model, partition, checkpoint
+        )
         self._forecasters[partition] = worker
         return worker
 

@@ -5,10 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ebbway.delay.partial import PartialDelays
-from ebbway.forecast.areas import HISTORY_STEPS, area_deviations, area_roads, delays_at, partial_delays
+from ebbway.forecast.areas import (
+    HISTORY_STEPS,
+    SMALLEST_DEVIATION,
+    area_deviations,
+    area_roads,
+    delays_at,
+    partial_delays,
+)
 from ebbway.forecast.fading import taper
 from ebbway.forecast.jams import LEAST_LOST_S, REACH_M, jams_in, upstream_of
 from ebbway.forecast.speeds import INTERVAL_S, RoadSpeeds
+from ebbway.forecast.trained import Predicted, RoadModel
 from ebbway.kernel import Float32Array, Float64Array, Int32Array
 from ebbway.routing.region import Region
 
@@ -33,27 +41,44 @@ def outlook_times_s(now_s: float) -> Float64Array:
     return (now_s // INTERVAL_S + np.arange(HORIZON_STEPS + 2.0)) * INTERVAL_S
 
 
-def area_outlook(region: Region, speeds: RoadSpeeds, area: int, now_s: float) -> Outlook:
+def predicted_by(model: RoadModel | None, region: Region, speeds: RoadSpeeds, now_s: float) -> Predicted | None:
+    """Run a model once for all areas."""
+    return None if model is None else model.predicted(region, speeds, now_s, HORIZON_STEPS + 1)
+
+
+def area_outlook(
+    region: Region, speeds: RoadSpeeds, area: int, now_s: float, predicted: Predicted | None = None
+) -> Outlook:
     present = int(now_s // INTERVAL_S)
     state = area_deviations(region, speeds, area, range(present - HISTORY_STEPS, present + 1))
     left = state.fading.left_after(HORIZON_STEPS)[:, None]
     expected = state.level + left * state.own[-1]
-    above = below = Z_OF_90TH_PERCENTILE * np.sqrt(
-        state.fading.spread + left**2 * (state.variance - state.fading.spread)
-    )
+    variance = state.fading.spread + left**2 * (state.variance - state.fading.spread)
+    above, below = np.tile(Z_OF_90TH_PERCENTILE * np.sqrt(variance), (2, 1, 1))
 
-    if jams := jams_in(region, speeds, area_roads(region, area), present, LEAST_LOST_S):
-        _spread_upstream(region, np.concatenate([jam.roads for jam in jams]), state.roads, expected)
+    jams = jams_in(region, speeds, area_roads(region, area), present, LEAST_LOST_S)
+    jammed = np.concatenate([np.empty(0, np.int32), *(jam.roads for jam in jams)])
+    if predicted is not None:
+        roads, column, known = np.intersect1d(state.roads, predicted.roads, return_indices=True)
+        modelled = predicted.expected[:, known]
+        # A model has seen few incidents, and may not have seen the latest probes.
+        expected[:, column] = np.where(np.isin(roads, jammed), np.maximum(expected[:, column], modelled), modelled)
+        above[:, column], below[:, column] = predicted.slow[:, known] - modelled, modelled - predicted.quick[:, known]
+    if jams:
+        _spread_upstream(region, jammed, state.roads, expected)
     expected *= taper(HORIZON_STEPS)[:, None]
+    expected *= np.abs(expected).max(axis=0) >= SMALLEST_DEVIATION
 
     newest = present - int(state.probes.any(axis=1)[::-1].argmax())
     tables = (np.vstack([table[:1], table]) for table in (expected, expected + above, expected - below))
     return Outlook(state.roads, *tables, state.probes.sum(axis=0), min((newest + 1) * INTERVAL_S, now_s))
 
 
-def area_forecast(region: Region, speeds: RoadSpeeds, area: int, now_s: float) -> PartialDelays | None:
+def area_forecast(
+    region: Region, speeds: RoadSpeeds, area: int, now_s: float, predicted: Predicted | None = None
+) -> PartialDelays | None:
     """Return the delays of the roads that are not typical, if there are any."""
-    outlook = area_outlook(region, speeds, area, now_s)
+    outlook = area_outlook(region, speeds, area, now_s, predicted)
     return partial_delays(region, outlook.roads, outlook_times_s(now_s), outlook.expected, outlook.observed_s)
 
 

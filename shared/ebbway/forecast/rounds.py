@@ -11,8 +11,9 @@ import numpy as np
 
 from ebbway.delay.partial import PartialDelays
 from ebbway.forecast.areas import AREA_ROADS, HISTORY_STEPS, area_past
-from ebbway.forecast.outlook import area_forecast
+from ebbway.forecast.outlook import area_forecast, predicted_by
 from ebbway.forecast.speeds import INTERVAL_S, KEY, MILLISECONDS, STEPS_PER_HOUR, RoadSpeeds, parts_of
+from ebbway.forecast.trained import RoadModel
 from ebbway.routing.region import Region
 
 RECENT_STEPS = 3 * STEPS_PER_HOUR
@@ -33,11 +34,12 @@ class ForecastRounds:
         self.speeds = speeds
         self.published = set(published)
         self._keep_past = keep_past
+        self._model: RoadModel | None = None
         self._done: dict[str, _Entry] = {}
 
-    def start_over(self) -> None:
+    def start_over(self, model: RoadModel | None) -> None:
         """Work everything out again in the next round, since the typical week or the model has changed."""
-        self._done = {}
+        self._done, self._model = {}, model
 
     def changes(self, region: Region, now_s: float, with_past: bool = True) -> dict[str, PartialDelays | None]:
         """Return, by name, the entries to replace, or with None to lift. Past hours may be put off to a later round."""
@@ -46,11 +48,12 @@ class ForecastRounds:
         wanted = dict(self._wanted(first, present))
         changes: dict[str, PartialDelays | None] = dict.fromkeys(self.published - wanted.keys())
         done = {name: self._done[name] for name in wanted.keys() & self._done.keys()}
+        predicted = predicted_by(self._model, region, self.speeds, now_s) if wanted else None
         for name, entry in wanted.items():
             if done.get(name) != entry and (with_past or entry.past is None):
                 done[name] = entry
                 if entry.past is None:
-                    delays = area_forecast(region, self.speeds, entry.area, now_s)
+                    delays = area_forecast(region, self.speeds, entry.area, now_s, predicted)
                 else:
                     delays = area_past(region, self.speeds, entry.area, entry.past)
                 if delays is not None or name in self.published or name not in self._done:  # a crash may hide one

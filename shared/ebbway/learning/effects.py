@@ -1,8 +1,8 @@
 """Crossed random effects on travel time: the regression behind a learned week.
 
 The time spent on a road in a slot is its expected time multiplied by a factor for each group that the two belong to.
-The factors maximize a Poisson likelihood under a log-normal prior, so each is shrunk toward 1 until its group has
-enough data, and what a single road can explain is not blamed on its area.
+The factors maximize a Poisson likelihood under a prior that shrinks each toward 1 until its group has enough data.
+A local factor's prior has heavy tails, so what one slow street can explain is not blamed on its area.
 """
 
 from collections.abc import Sequence
@@ -13,12 +13,13 @@ from scipy.sparse import csr_array
 from scipy.sparse.linalg import LinearOperator, cg
 
 from ebbway.cancellation import stop_if_cancelled
-from ebbway.kernel import Float32Array, Float64Array, Int64Array
+from ebbway.kernel import BoolArray, Float32Array, Float64Array, Int64Array
 
-NEWTON_STEPS = 12
-GRADIENT_STEPS = 40
+NEWTON_STEPS = 15
+GRADIENT_STEPS = 30
 LARGEST_STEP = 1.0
-CLOSE_ENOUGH = 0.01
+CLOSE_ENOUGH = 0.02
+TAIL = 0.3  # the prior of a logarithm is Student's t: at this size its pull is halved
 
 
 class Effect(NamedTuple):
@@ -27,6 +28,7 @@ class Effect(NamedTuple):
     road_group: Int64Array  # per road; any numbers
     slot_group: Int64Array  # per slot; from 0
     prior_s: float  # how many seconds of driving it takes to move a factor halfway
+    local: bool = False  # a street or a road, which may differ from all others
 
 
 class Samples(NamedTuple):
@@ -48,7 +50,8 @@ class Factors:
             priors_s.append(np.full(len(keys), effect.prior_s))
         entries = np.stack(columns, axis=1).ravel()
         design = csr_array((np.ones(len(entries)), entries, np.arange(0, len(entries) + 1, len(effects))))
-        logarithms = _fitted(design, np.concatenate(priors_s), samples)
+        local = np.repeat([effect.local for effect in effects], [len(keys) for keys in self._keys])
+        logarithms = _fitted(design, np.concatenate(priors_s), local, samples)
         self._logarithms = np.split(logarithms, np.cumsum([len(keys) for keys in self._keys])[:-1])
 
     def of(self, roads: Int64Array, slots: Int64Array) -> Float32Array:
@@ -69,21 +72,21 @@ def _keys(effect: Effect, road: Int64Array, slot: Int64Array) -> Int64Array:
     return effect.road_group[road] * (effect.slot_group.max() + 1) + effect.slot_group[slot]
 
 
-def _fitted(design: csr_array, prior_s: Float64Array, samples: Samples) -> Float64Array:
+def _fitted(design: csr_array, pull_s: Float64Array, heavy_tailed: BoolArray, samples: Samples) -> Float64Array:
     """Newton's method, with conjugate gradients for each step."""
-    transposed, logarithms = design.T, np.zeros(len(prior_s))
+    transposed, logarithms = design.T, np.zeros(len(pull_s))
     for _ in range(NEWTON_STEPS):
         stop_if_cancelled()
+        prior_s = pull_s / (1 + heavy_tailed * (logarithms / TAIL) ** 2)
         mean_s = samples.expected_s * np.exp(design @ logarithms)
         gradient = transposed @ (samples.spent_s - mean_s) - prior_s * logarithms
         diagonal, shape = transposed @ mean_s + prior_s, (len(prior_s),) * 2
         curvature = LinearOperator(
-            shape, lambda x, m=mean_s: transposed @ (m * (design @ x)) + prior_s * x, dtype=float
+            shape, lambda x, m=mean_s, p=prior_s: transposed @ (m * (design @ x)) + p * x, dtype=float
         )
         scaling = LinearOperator(shape, lambda x, d=diagonal: x / d, dtype=float)
         step, _ = cg(curvature, gradient, M=scaling, rtol=1e-4, maxiter=GRADIENT_STEPS)
-        change = design @ step
-        logarithms += step / max(1.0, float(np.abs(change).max()) / LARGEST_STEP)
-        if np.abs(change).max() < CLOSE_ENOUGH:
+        logarithms += step / max(1.0, float(np.abs(design @ step).max()) / LARGEST_STEP)
+        if np.abs(step).max() < CLOSE_ENOUGH:
             break
     return logarithms

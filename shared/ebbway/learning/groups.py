@@ -17,16 +17,16 @@ SIGNAL_S = 6.0  # a junction where every turn costs this much has lights
 
 # Seconds of driving that move a factor halfway.
 PRIORS_S = {
-    "all": 300.0,
-    "class": 600.0,
-    "junction": 1000.0,
-    "district": 2000.0,
-    "block": 1000.0,
-    "street": 400.0,
-    "road": 60.0,
-    "time": 2000.0,
-    "class and time": 4000.0,
-    "district and time": 4000.0,
+    "all": 2000.0,
+    "class": 3000.0,
+    "junction": 2000.0,
+    "district": 6000.0,
+    "block": 1500.0,
+    "street": 300.0,
+    "road": 100.0,
+    "time": 6000.0,
+    "class and time": 8000.0,
+    "district and time": 8000.0,
     "street and time": 600.0,
     "road and time": 200.0,
 }
@@ -91,7 +91,7 @@ def effects_of(network: Network) -> list[Effect]:
     for name, (road_groups, slot_groups) in groups.items():
         for number in range(max(len(road_groups), len(slot_groups))):
             pair = road_groups[number % len(road_groups)], slot_groups[number % len(slot_groups)]
-            effects.append(Effect(*pair, PRIORS_S[name]))
+            effects.append(Effect(*pair, PRIORS_S[name], local=name.startswith(("street", "road"))))
     return effects
 
 

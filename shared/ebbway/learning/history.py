@@ -5,6 +5,7 @@ read them. An addition is one transaction, and holds the ids and offsets that ke
 """
 
 import hashlib
+import os
 import sqlite3
 import uuid
 from collections.abc import Iterator, Mapping
@@ -158,6 +159,10 @@ class History:
                 yield database
         except (OSError, sqlite3.Error) as error:
             raise InvalidInput(f"{self.path} cannot be used ({error}): mend it, or name another --state") from None
+
+
+def default_state_folder(region_folder: Path) -> Path:
+    return Path(f"{os.path.abspath(region_folder)}.state")
 
 
 def version_of(hours: Mapping[int, int]) -> str:

@@ -38,6 +38,8 @@ def with_learning(region: Region, history: History, progress: Progress = silent)
     if not hours or stamp == region.learned:
         return region
     week = learned_week(region, history, hours, progress)
+    if week is region.week:  # none of it is on this map
+        return region
     return replace(region.with_week(week, progress), given_week=starting_week(region, history), learned=stamp)
 
 

@@ -56,7 +56,7 @@ def connect(streets: Streets, lattice: Lattice, fixes: Records, column: int, fir
         elapsed_s = fix.time_s - before.time_s
         if label == NONE:
             skipped = column - 1 - origin_column
-            score += skipped * (SKIP_M + SKIP_M_PER_S * elapsed_s / (skipped + 1))
+            score += skipped**2 * (SKIP_M + SKIP_M_PER_S * elapsed_s / (skipped + 1))
             limit = min(limit, score + LONGEST_DETOUR_M + 3 * distance_m(before.lon, before.lat, fix.lon, fix.lat))
         reach_m = FASTEST_M_S * elapsed_s + RADIUS_M
         rate = 1 + METRES_PER_SECOND_SPENT * roads.free_flow_s[road] / roads.length_m[road]

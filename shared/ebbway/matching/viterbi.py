@@ -54,12 +54,14 @@ def decode(
             labels_after = connect(streets, lattice, fixes, columns, label_count)
         if labels_after != NONE:
             columns, label_count, end, missed = columns + 1, labels_after, index + 1, 0
-        elif index == 0:
+        elif index == 0 or (index == 1 and anchor_road == NONE and _first_is_wild(fixes)):
             return 1, 0, True
         else:
             missed += 1
             if missed > MOST_SKIPPED:
                 break
+    if _last_is_wild(lattice, fixes, columns - 1):
+        columns, end = columns - 1, lattice.column_fix[columns - 1]
     return end, _trace_back(streets, lattice, fixes[:end], columns - 1), missed > MOST_SKIPPED
 
 
@@ -72,6 +74,30 @@ def _apart_m(fixes: Records, a: int, b: int) -> float:
 def _is_gap(fixes: Records, a: int, b: int) -> bool:
     silent_s = fixes[b].time_s - fixes[a].time_s
     return silent_s > LONGEST_STAND_S or (silent_s > GAP_S and _apart_m(fixes, a, b) > RADIUS_M)
+
+
+@step
+def _first_is_wild(fixes: Records) -> bool:
+    """Where the second fix cannot be reached from the first, the third tells which of them is wrong."""
+    return len(fixes) > 2 and _apart_m(fixes, 1, 2) < _apart_m(fixes, 0, 2) / 2
+
+
+@step
+def _last_is_wild(lattice: Lattice, fixes: Records, column: int) -> bool:
+    """Whether the best path reaches the last column only by leaving out a fix that fits much better."""
+    if column < 2 or lattice.candidates[_best_in(lattice, column)].parent >= lattice.first_candidate[column - 1]:
+        return False
+    earlier, skipped, last = lattice.column_fix[column - 2], lattice.column_fix[column - 1], lattice.column_fix[column]
+    return _apart_m(fixes, earlier, skipped) < _apart_m(fixes, earlier, last) / 3
+
+
+@step
+def _best_in(lattice: Lattice, column: int) -> int:
+    best = lattice.first_candidate[column]
+    for other in range(best + 1, lattice.first_candidate[column + 1]):
+        if lattice.candidates[other].score < lattice.candidates[best].score:
+            best = other
+    return best
 
 
 @step
@@ -95,10 +121,7 @@ def _add_candidates(streets: Streets, lattice: Lattice, fix: Record, column: int
 def _trace_back(streets: Streets, lattice: Lattice, fixes: Records, column: int) -> int:
     """Write the best path and each fix's place on it. Distances count back from the start of its last road."""
     candidates, labels, path, along_m = lattice.candidates, lattice.labels, lattice.path, lattice.along_m
-    chosen = lattice.first_candidate[column]
-    for other in range(chosen + 1, lattice.first_candidate[column + 1]):
-        if candidates[other].score < candidates[chosen].score:
-            chosen = other
+    chosen = _best_in(lattice, column)
     count, start_m, later = 1, 0.0, len(fixes)
     path[0].road, path[0].start_m, path[0].turn_s = candidates[chosen].road, 0.0, 0.0
     while chosen != NONE:

@@ -1,5 +1,6 @@
 """From a map file to a region."""
 
+from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
 
@@ -32,9 +33,10 @@ def build_region(
     typical: File | None = None,
     timezone: str | None = None,
     coordinates: File | None = None,
+    finish: Callable[[Region], Region] = lambda region: region,
     progress: Progress = silent,
 ) -> Region:
-    """Build a region into `folder`. If that fails, whatever was there stays as it was."""
+    """Build a region into `folder`, after `finish` has had it. If that fails, what was there stays as it was."""
     from ebbway.importers.maps import read_map
 
     check_replaceable(Path(folder))
@@ -45,7 +47,7 @@ def build_region(
         progress("Reading typical speeds", 1.0)
     positions = None if coordinates is None else Path(coordinates)
     imported = read_map(Path(map_file), coordinates=positions, timezone=timezone, progress=progress)
-    region = region_from_map(imported, speeds, progress=progress)
+    region = finish(region_from_map(imported, speeds, progress=progress))
     progress("Writing the region", 0.0)
     region.save(folder)
     progress("Writing the region", 1.0)

@@ -1,61 +1,20 @@
 import json
 import time
-from contextlib import closing, contextmanager
 from itertools import islice
 
 import numpy as np
 import pytest
 
-from ebbway.simulation.vehicles import Jam, Trip, drive
-from ebbway.v1 import traffic_prediction_pb2_grpc
-from ebbway.v1.events_pb2 import DeadLetter, DelayUpdate, ProbeBatch, TraversalBatch
-from ebbway.v1.traffic_prediction_pb2 import IngestProbesRequest
-from ebbway_services.runtime.bus.interface import Batch, Message
-from ebbway_services.runtime.bus.topics import DEAD_LETTERS, DELAYS, PROBES, ROAD_SPEEDS
+from ebbway.v1.events_pb2 import DeadLetter, ProbeBatch, TraversalBatch
+from ebbway_services.runtime.bus.interface import Message
+from ebbway_services.runtime.bus.topics import DEAD_LETTERS, PROBES, ROAD_SPEEDS
 from ebbway_services.runtime.consuming import _Member
 from ebbway_services.runtime.probe_feed import probe_rounds
-from ebbway_services.runtime.running import running
-from ebbway_services.runtime.settings import Settings
 from ebbway_services.runtime.wire import timestamp
 from ebbway_services.traffic_prediction import matcher
 from tests.grid_town import MONDAY_8, along_row
+from tests.services.prediction import forecasts, ingest, jam_probes, records_of, served
 from tests.waiting import eventually
-
-
-@contextmanager
-def served(folder, state, clock="events"):
-    settings = Settings(
-        region=folder, services=["traffic-prediction"], state=state, clock=clock, grpc_port=0, http_port=0
-    )
-    with running(settings) as system:
-        system.wait_ready()
-        yield system.process
-
-
-def ingest(process, rounds=((),)):
-    stub = traffic_prediction_pb2_grpc.TrafficPredictionStub(process.channel("traffic-prediction"))
-    return stub.IngestProbes((IngestProbesRequest(batches=batches, wait=True) for batches in rounds), timeout=120)
-
-
-def records_of(process, topic):
-    records = []
-    with closing(process.bus.subscribe(topic)) as subscription:
-        while True:
-            records += [each for event in subscription.poll(0.05) if isinstance(event, Batch) for each in event.records]
-            if subscription.caught_up:
-                return records
-
-
-def forecasts(process):
-    latest = {record.key: record.value for record in records_of(process, DELAYS)}
-    updates = {key: DelayUpdate.FromString(value) for key, value in latest.items() if value}
-    return {key: (list(each.roads), list(each.times_s), list(each.delays_s)) for key, each in updates.items()}
-
-
-def jam_probes(grid, start_s=MONDAY_8):
-    path = along_row(grid)
-    trips = [Trip(path, start_s + 60 * number) for number in range(20)]
-    return drive(grid, trips, np.random.default_rng(0), [Jam(path[4:7], start_s, start_s + 3600, 6.0)])
 
 
 def jammed_roads(grid, process):
@@ -134,7 +93,7 @@ def test_a_fix_far_in_the_future_moves_neither_clock_nor_forecast(grid, grid_tow
 
 def test_on_the_wall_clock_the_present_is_forecast_and_the_future_refused(grid, grid_town, tmp_path):
     tomorrow = ProbeBatch(vehicle="a", fixes=[{"time": timestamp(time.time() + 86_400), "lon": -8.5, "lat": 41}])
-    with served(grid_town, tmp_path, "wall") as process:
+    with served(grid_town, tmp_path, clock="wall") as process:
         response = ingest(process, [[tomorrow], *probe_rounds(jam_probes(grid, time.time() - 1700))])
         assert "future" in response.first_refusal
         assert forecasts(process).keys() == {"forecast/0"}
