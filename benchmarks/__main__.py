@@ -10,6 +10,9 @@ SUITES = {
     "streaming": "5,000 fixes a second through Kafka for 5 minutes",
     "maps": "route lengths on real maps, beside OSRM",
     "forecasters": "every forecaster on Los-loop, and one round on 200,000 roads",
+    "matching": "map matching: speed, share and accuracy, beside OSRM",
+    "arrival_times": "durations of held-out taxi trips after learning, beside OSRM",
+    "incidents": "delay and false alarms in detecting simulated incidents",
 }
 
 

@@ -39,4 +39,27 @@ def time_table(sources, targets):
     return timed(engine.Table, [asked])[0]
 
 
-answer(time_routes, routes, time_table)
+def match(trace, radius_m, **options):
+    """A trace is rows of time, lon and lat."""
+    asked = {"coordinates": [(lon, lat) for _, lon, lat in trace], "timestamps": [int(row[0]) for row in trace]}
+    try:
+        return engine.Match(osrm.MatchParameters(**asked, radiuses=[float(radius_m)] * len(trace), **options))
+    except RuntimeError:  # no match
+        return None
+
+
+def time_matches(traces, radius_m):
+    """Return the seconds for all traces, each with its whole geometry, and the number of fixes matched."""
+    found = []
+    seconds = timed(lambda trace: found.append(match(trace, radius_m, overview="full")), traces)
+    return sum(seconds), sum(point is not None for result in found if result for point in result["tracepoints"])
+
+
+def matched_nodes(traces, radius_m):
+    """Each trace's legs, as lists of nodes."""
+    found = (match(trace, radius_m, overview="false", annotations=["nodes"]) for trace in traces)
+    legs = ([leg for each in result["matchings"] for leg in each["legs"]] if result else [] for result in found)
+    return [[[int(node) for node in leg["annotation"]["nodes"]] for leg in of_trace] for of_trace in legs]
+
+
+answer(time_matches, matched_nodes, time_routes, routes, time_table)
