@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import Any
 
 _HOMES = {
+    "Alternatives": "alternatives.answer",
     "EbbwayError": "errors",
     "InvalidInput": "errors",
     "LimitExceeded": "errors",
@@ -16,6 +17,7 @@ _HOMES = {
     "Route": "routing.route",
     "Router": "routing.router",
     "SpeedSeries": "forecast.models.series",
+    "find_alternatives": "alternatives.finding",
     "fit_forecaster": "forecast.models.catalog",
 }
 __all__ = sorted(_HOMES)
