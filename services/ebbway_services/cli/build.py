@@ -40,7 +40,13 @@ def build(
 
     with compilation_noted(), progress_bars() as progress:
         region = build_region(
-            map_file, output, typical=typical, timezone=timezone, coordinates=coordinates, finish=learned_again, progress=progress
+            map_file,
+            output,
+            typical=typical,
+            timezone=timezone,
+            coordinates=coordinates,
+            finish=learned_again,
+            progress=progress,
         )
     if typical is not None:
         note_skipped(typical.name, region.skipped)

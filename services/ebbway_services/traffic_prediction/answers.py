@@ -1,6 +1,7 @@
 """The answers to MatchTrace and GetForecast."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -80,7 +81,10 @@ def forecast_answer(
         else:
             at = np.flatnonzero(asked // AREA_ROADS == area)
             rows = np.searchsorted(outlook.roads, asked[at])
-        columns = [*first_pairs(network, outlook.roads[rows]), *outlook_speeds_kmh(region, outlook, rows, now_s)]
+        columns: list[Any] = [
+            *first_pairs(network, outlook.roads[rows]),
+            *outlook_speeds_kmh(region, outlook, rows, now_s),
+        ]
         names = ("from_node", "to_node", "speed_kmh", "low_kmh", "high_kmh", "typical_kmh", "probes")
         values = zip(*(column.tolist() for column in (*columns, outlook.probes[rows])), strict=True)
         return at, [messages.RoadForecast(**dict(zip(names, row, strict=True))) for row in values]

@@ -17,7 +17,7 @@ from ebbway.forecast.fading import taper
 from ebbway.forecast.jams import LEAST_LOST_S, REACH_M, jams_in, upstream_of
 from ebbway.forecast.speeds import INTERVAL_S, RoadSpeeds
 from ebbway.forecast.trained import Predicted, RoadModel
-from ebbway.kernel import Float32Array, Float64Array, Int32Array
+from ebbway.kernel import Float32Array, Float64Array, Int32Array, Int64Array
 from ebbway.routing.region import Region
 
 HORIZON_STEPS = 12
@@ -69,9 +69,9 @@ def area_outlook(
     expected *= taper(HORIZON_STEPS)[:, None]
     expected *= np.abs(expected).max(axis=0) >= SMALLEST_DEVIATION
 
-    newest = present - int(state.probes.any(axis=1)[::-1].argmax())
-    tables = (np.vstack([table[:1], table]) for table in (expected, expected + above, expected - below))
-    return Outlook(state.roads, *tables, state.probes.sum(axis=0), min((newest + 1) * INTERVAL_S, now_s))
+    newest = present - int((state.probes.sum(axis=1) > 0)[::-1].argmax())
+    expected, slow, quick = (np.vstack([table[:1], table]) for table in (expected, expected + above, expected - below))
+    return Outlook(state.roads, expected, slow, quick, state.probes.sum(axis=0), min((newest + 1) * INTERVAL_S, now_s))
 
 
 def area_forecast(
@@ -82,7 +82,7 @@ def area_forecast(
     return partial_delays(region, outlook.roads, outlook_times_s(now_s), outlook.expected, outlook.observed_s)
 
 
-def outlook_speeds_kmh(region: Region, outlook: Outlook, rows: Int32Array, now_s: float) -> list[Float32Array]:
+def outlook_speeds_kmh(region: Region, outlook: Outlook, rows: Int64Array, now_s: float) -> list[Float32Array]:
     """Return the expected speeds, the 10th and 90th percentiles, and the typical speeds, each as [row, time]."""
     roads, times_s = outlook.roads[rows], outlook_times_s(now_s)
     typical_s = region.typical_delays_s(roads, times_s)
