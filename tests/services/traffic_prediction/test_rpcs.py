@@ -7,6 +7,8 @@ import pytest
 from ebbway.simulation.vehicles import Trip, drive
 from ebbway.v1 import traffic_prediction_pb2 as messages
 from ebbway_services.runtime.probe_feed import probe_rounds
+from ebbway_services.runtime.running import running
+from ebbway_services.runtime.settings import Settings
 from ebbway_services.runtime.wire import seconds, timestamp
 from ebbway_services.traffic_prediction import recorder, schedule
 from tests.grid_town import AVENUE, MONDAY_8, along_row, lon_lat, node, trace
@@ -129,5 +131,7 @@ def test_yesterday_is_learned_and_routes_pick_it_up_without_a_restart(grid, grid
         eventually(lambda: slowdown(process) > 4, "the learned week")
         assert eventually(process.artifacts().past_dates) == [date(2026, 1, 5)]
         assert process.artifacts().past_day(date(2026, 1, 5)).all_delays_s(process.region, road)[0, 33] > 80
-    with served(grid_town, tmp_path, "td-routing") as process:
-        eventually(lambda: slowdown(process) > 4, "the learned week, after a restart")
+    with served(grid_town, tmp_path) as process:
+        apart = {"services": ["td-routing"], "peers": {"traffic-prediction": process.own_address}}
+        with running(Settings(**process.settings.model_dump() | apart)) as replica:
+            eventually(lambda: slowdown(replica.process) > 4, "the learned week, in a new replica after a restart")
