@@ -23,7 +23,9 @@ class Street(NamedTuple):
         return self.rank <= RoadClass.TRUNK
 
     def continues(self, other: "Street") -> bool:
-        return self.name == other.name if self.name and other.name else bool(self.ref) and self.ref == other.ref
+        if self.name and other.name:
+            return self.name == other.name
+        return bool(self.ref) and not set(self.ref.split(";")).isdisjoint(other.ref.split(";"))
 
 
 class Manoeuvre(NamedTuple):

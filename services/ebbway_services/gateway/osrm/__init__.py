@@ -1,0 +1,1 @@
+"""OSRM's HTTP API v1, answered by the services."""
