@@ -1,4 +1,4 @@
-"""Protobuf messages to and from JSON as people expect it: local times, whole numbers as numbers, and no field hidden."""
+"""Protobuf messages to and from JSON as people expect it: local times, ids as numbers, and no field hidden."""
 
 import base64
 from datetime import datetime

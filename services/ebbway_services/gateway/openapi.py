@@ -49,7 +49,7 @@ def document(peers: Peers, region: Region) -> dict[str, Any]:
 
 def _example_places(region: Region) -> list[list[float]]:
     shapes, points = region.network.shapes, region.grid.point
-    nodes = shapes.point_node[points[[len(points) // 3, len(points) * 2 // 3]]] if len(points) else []
+    nodes = shapes.point_node[points[len(points) // 3 :: len(points) // 3 + 1][:2]]
     return [[round(shapes.node_lon[node].item(), 6), round(shapes.node_lat[node].item(), 6)] for node in nodes]
 
 
@@ -94,8 +94,8 @@ def _json_responses(success: str, failure: str) -> dict[str, Any]:
 
 def _rpc_path(rpc: Rpc, schemas: dict[str, Any], places: list[list[float]]) -> dict[str, Any]:
     method, request = rpc.method, rpc.method.input_type
-    examples = dict(zip(("origin", "destination"), places, strict=False)) | {"sources": places, "minutes": [5, 10]}
-    examples |= {"place": place for place in places[:1]}
+    examples: dict[str, Any] = dict(zip(("origin", "destination", "place"), places * 2, strict=False))
+    examples |= {"sources": places, "minutes": [5, 10]}
     example = {name: value for name, value in examples.items() if name in request.fields_by_name}
     body = {"schema": _reference(request, schemas)} | ({"example": example} if example else {})
     answer = {

@@ -26,7 +26,7 @@ def security_headers(base_map: str | None) -> list[tuple[bytes, bytes]]:
 
 
 def check_may_change_traffic(request: Request, access: Access) -> None:
-    """A browser adds a saved password to any site's request, and on loopback none is needed: so ask where it is from."""
+    """A browser adds a saved password to any site's request, and loopback needs none: so ask where it is from."""
     headers, host = request.headers, request.headers.get("host", "")
     if "sec-fetch-site" in headers:
         foreign = headers["sec-fetch-site"] != "same-origin"

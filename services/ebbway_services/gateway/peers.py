@@ -123,7 +123,7 @@ class Peers:
 
 
 def _error(service: str, failure: grpc.RpcError) -> EbbwayError:
-    is_its_own = any(key == ERROR_TRAILER for key, _ in failure.trailing_metadata() or ())
+    is_its_own = any(each.key == ERROR_TRAILER for each in failure.trailing_metadata() or ())
     if failure.code() == grpc.StatusCode.UNAVAILABLE and not is_its_own:  # gRPC's text would show inner addresses
         return Unavailable(f"{service} cannot be reached: try again shortly")
     return error_from(failure)

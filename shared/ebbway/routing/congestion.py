@@ -3,7 +3,7 @@
 import numpy as np
 
 from ebbway.delay.traffic import Traffic, road_piece
-from ebbway.kernel import Float32Array, Int32Array, frozen, kernel
+from ebbway.kernel import Float32Array, Int32Array, frozen, int64, kernel
 from ebbway.routing.metric import Metric
 
 
@@ -20,6 +20,6 @@ def _flow_shares(
     traffic: Traffic, free_flow_s: Float32Array, roads: Int32Array, time_s: float, shares: Float32Array
 ) -> None:
     for index in range(len(roads)):
-        road = np.int64(roads[index])
+        road = int64(roads[index])
         piece = road_piece(traffic, road, time_s)
         shares[index] = 0.0 if piece.closes_s <= time_s else free_flow_s[road] / piece.delay_s

@@ -51,7 +51,7 @@ def _nodes_around(region: Region, piece: Float64Array) -> Int64Array:
     """The two nodes of the segment that a piece of a line lies on, in its direction."""
     lon, lat = piece.mean(axis=0)
     found = nearest_roads(region, lon, lat, _ON_ROAD_M, 1, Bearing(bearing_deg(*piece.ravel()), _ALONG_ROAD_DEG))
-    point = (found or nearest_roads(region, *piece[0], 1000.0, 1))[0].point
+    point = (found or nearest_roads(region, lon, lat, 1000.0, 1))[0].point
     return region.network.shapes.point_node[point : point + 2].astype(np.int64)
 
 
@@ -59,7 +59,7 @@ def _driven_regardless(query: Query, path: Path, depart_s: float) -> Leg:
     """The vehicle has been there, whatever a closure or a limit says: time it by the typical week."""
     region = query.metric.region
     segments = leg_segments(region.network.shapes, path, np.zeros(len(path.roads) + 1))
-    driven_m = np.bincount(segments.place_in_path, segments.distance_m, len(path.roads))
+    driven_m = np.bincount(segments.place_in_path, segments.distance_m, len(path.roads)).astype(np.float64)
     whole_s = region.typical_delays_s(path.roads, np.array([float(depart_s)]))[:, 0]
     driven_s = whole_s * driven_m / region.network.roads.length_m[path.roads]
     co2_g = co2_g_of_many(query.curve, driven_m, np.maximum(driven_s, 1e-9)).sum()

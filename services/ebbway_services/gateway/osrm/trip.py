@@ -30,6 +30,8 @@ def trip(query: Query) -> dict[str, Any]:
 
     landings = query.landings()
     last = len(landings) - 1
+    start: int | None
+    end: int | None
     if returns and to_last and not from_first:
         start, end = last, last
     else:

@@ -25,7 +25,7 @@ const widthOf = (kind, zoom) => WIDTHS_AT_ZOOM_15[kind & RANK] * (kind & RAMP ? 
 
 export function drawRoads(context, shapes, zoom) {
   const groups = grouped(shapes.kinds.length, (line) => shapes.kinds[line] & ~ONE_WAY).sort(([a], [b]) => (b & RANK) - (a & RANK));
-  context.lineCap = context.lineJoin = "round";
+  if (zoom <= OUTLINED_FROM_ZOOM) drawTowns(context, shapes, zoom);
   for (const [kind, lines] of groups) {
     const rank = kind & RANK;
     const width = zoom < OUTLINED_FROM_ZOOM ? Math.max(0.7 * widthOf(kind, zoom), 0.55) : widthOf(kind, zoom) + 1.4;
@@ -37,6 +37,27 @@ export function drawRoads(context, shapes, zoom) {
     if (kind !== FERRY) stroke(context, shapes, lines, { colour: "#fff", width: widthOf(kind, zoom) });
   }
   if (zoom > TWO_SIDED_FROM_ZOOM) drawOneWayArrows(context, shapes);
+}
+
+/** A region knows no land or water. A soft glow around its streets gives towns and coasts their shape. */
+function drawTowns(context, { points }, zoom) {
+  const cell = zoom < 13 ? 4 : 8;
+  const side = TILE_PIXELS / cell + 4;
+  const glow = new ImageData(side, side);
+  const alpha = new Uint8ClampedArray(side * side);
+  for (let at = 0; at < points.length; at += 2) {
+    const [column, row] = [Math.floor(points[at] / cell) + 2, Math.floor(points[at + 1] / cell) + 2];
+    if (column >= 0 && column < side && row >= 0 && row < side) alpha[row * side + column] = 255;
+  }
+  glow.data.fill(255);
+  alpha.forEach((_, index) => {
+    const around = [-side - 1, -side, 1 - side, -1, 0, 1, side - 1, side, side + 1];
+    glow.data[4 * index + 3] = around.reduce((sum, step) => sum + (alpha[index + step] ?? 0), 0) / 4;
+  });
+  const small = new OffscreenCanvas(side, side);
+  small.getContext("2d").putImageData(glow, 0, 0);
+  context.globalAlpha = 0.85;
+  context.drawImage(small, -2 * cell, -2 * cell, side * cell, side * cell);
 }
 
 /** Far out, a street shows its worse direction. Close up, each direction has its side. */

@@ -71,5 +71,6 @@ function showTicks(stops) {
 }
 
 function legendEntry({ name, colour, width, dashed }) {
-  return html("li", {}, html("i", { style: { "border-top": `${Math.round(3 * width)}px ${dashed ? "dotted" : "solid"} ${colour}` } }), name);
+  const background = dashed ? `repeating-linear-gradient(90deg, ${colour} 0 4px, #fff 4px 6.5px)` : colour;
+  return html("li", {}, html("i", { style: { height: `${Math.round(3 * width)}px`, background } }), name);
 }
