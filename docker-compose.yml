@@ -1,5 +1,5 @@
 # The whole system on one machine: Kafka, each service in its own container, simulated probes, and dashboards.
-#   docker compose up --build        Grafana is then on http://localhost:3000
+#   docker compose up --build        the map is then on http://localhost:8080, and Grafana on http://localhost:3000
 # Only this machine can reach the published ports. docs/operations.md says how to use your own map and probes.
 name: ebbway
 
@@ -43,6 +43,11 @@ services:
     <<: *service
     command: [ebbway, serve, /data/region, td-routing]
     ports: ["127.0.0.1:50051:50051"]
+
+  gateway:
+    <<: *service
+    command: [ebbway, serve, /data/region, gateway]
+    ports: ["127.0.0.1:8080:8080"]
 
   region:
     <<: *ebbway

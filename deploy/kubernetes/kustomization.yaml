@@ -8,6 +8,7 @@ resources:
   - region.yaml
   - traffic-prediction.yaml
   - td-routing.yaml
+  - gateway.yaml
 images:
   - name: ebbway
     newTag: 0.1.0

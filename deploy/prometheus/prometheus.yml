@@ -14,3 +14,4 @@ scrape_configs:
         names:
           - traffic-prediction
           - td-routing
+          - gateway
