@@ -42,12 +42,13 @@ def _matrix(table: Table, roads: list[str]) -> csr_array:
     first = int(len(table) == count + 1 and not table.header)  # names that are numbers look like a row of weights
     header = table.cells(0) if first else table.header
     names = [name for name in header if name][-count:]
-    if len(table) - first != count or table.widths().max() > count + 1 or (header and set(names) != set(roads)):
+    labelled = bool(header) and set(table.texts(0)[first:]) == set(roads)
+    square = len(table) - first == count and table.widths().max() <= count + labelled
+    if not square or (header and set(names) != set(roads)):
         raise InvalidInput(
             f"{table.name} is neither a matrix of the {count} roads in the table of speeds, nor a list with the "
             "columns from,to"
         )
-    labelled = bool(header) and set(table.texts(0)[first:]) == set(roads)
     weights = table.grid(range(labelled, labelled + count), "a weight", optional=True)[first:]
     table.refuse_skipped()
     orders = (table.texts(0)[first:] if labelled else names or roads, names or roads)

@@ -112,7 +112,9 @@ def _times(table: Table, layout: Layout) -> tuple[NDArray[np.float64], list[int]
         raise InvalidInput(f"{table.name} has no column named time: it has {', '.join(map(shown, table.header[:12]))}")
     if layout.start is None:
         raise InvalidInput(f"{table.name} has no column named time: give the first row's time with --start")
-    return layout.start.timestamp() + np.arange(len(table)) * float(layout.step_s or USUAL_STEP_S), []
+    lines = table.lines - table.lines[0]  # an empty line is a step without data, unless every other line is empty
+    steps = lines // max(np.gcd.reduce(lines), 1)
+    return layout.start.timestamp() + steps * float(layout.step_s or USUAL_STEP_S), []
 
 
 def _is_time(text: str) -> bool:

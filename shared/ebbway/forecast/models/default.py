@@ -1,8 +1,8 @@
-"""The default model: neural networks shared by all roads, blended with the fading deviation by validation.
+"""The default model: neural networks and boosted trees for all roads, blended with the fading deviation by validation.
 
 A first network learns from the older part of the history. The newer part then decides how far to trust it at each
-horizon, and how wide its band must be. If it earns any trust, further networks learn from the whole history, and the
-forecast is their mean.
+horizon, and how wide its band must be. If it earns any trust, further networks and the trees learn from the whole
+history, and the forecast is their mean.
 """
 
 from dataclasses import dataclass, replace
@@ -11,6 +11,7 @@ from typing import Self
 import numpy as np
 from scipy.sparse import csr_array
 
+from ebbway.forecast.models.boosting import Boosted
 from ebbway.forecast.models.examples import examples_of
 from ebbway.forecast.models.fallback import Fallback
 from ebbway.forecast.models.features import Moment, Surroundings, features
@@ -21,12 +22,13 @@ from ebbway.forecast.models.typical import Typical
 
 SHORTEST_HISTORY_S = 2 * DAY_S
 FEWEST_SPEEDS = 1000
+FEWEST_TREE_EXAMPLES = 20_000
 FEWEST_CHECKS = 50  # per horizon
 VALIDATION_SHARE = 0.2
 MOST_VALIDATION_MOMENTS = 200
 MOST_SAMPLED_ROADS = 600
 MOST_TRAINING_S = 56 * DAY_S
-LEAST_TRUST = 0.2
+LEAST_TRUST = 0.4
 NARROWEST_KMH = 0.05
 
 
@@ -34,17 +36,27 @@ NARROWEST_KMH = 0.05
 class Learned:
     surroundings: Surroundings
     networks: tuple[Perceptron, ...]
+    trees: tuple[Boosted, ...]  # for a few horizons, ascending
     trust: Floats  # per horizon: the networks' share of the forecast
     widening: Floats  # [(below, above), horizon]
 
     def forecast(self, moment: Moment, mean_kmh: Floats) -> Band:
-        """Return what the networks say, before any blending or widening."""
+        """Return what the networks and trees say, before any blending or widening."""
         inputs = features(moment, self.surroundings, mean_kmh)
         band = np.empty((3, len(self.trust), len(inputs)), np.float32)
         for roads in blocks(len(inputs), 500):
             changes = np.mean([network.outputs(inputs[roads]) for network in self.networks], axis=0)
+            changes += self._toward_trees(inputs[roads], changes[:, 0])[:, None]
             band[..., roads] = (changes.transpose(1, 2, 0) + inputs[roads, 0]) * mean_kmh[roads]
         return Band(*band)
+
+    def _toward_trees(self, inputs: Floats, changes: Floats) -> Floats:
+        """Return the shift that goes halfway to the trees at their horizons, and is linear in between."""
+        shift, knots = np.zeros_like(changes), [-1, *(trees.horizon for trees in self.trees)]
+        for trees in self.trees:
+            reach = np.interp(range(changes.shape[1]), knots, np.equal(knots, trees.horizon))
+            shift += np.outer((trees.outputs(inputs) - changes[:, trees.horizon]) / 2, reach)
+        return shift
 
     def blended(self, own: Band, fading: Band) -> Band:
         speeds_kmh, low_kmh, high_kmh = (b + self.trust[:, None] * (a - b) for a, b in zip(own, fading, strict=True))
@@ -81,8 +93,13 @@ class Default(Forecaster):
         kept, near = surroundings.around(roads)
         sample, rows = history.part(0, len(history), kept), np.searchsorted(kept, roads)
         examples = examples_of(sample, near, mean_kmh[kept], rows, horizon_steps, rng)
-        more = (Perceptron.fitted(*examples, rng) for _ in range(networks - 1))
-        return replace(model, learned=replace(learned, surroundings=surroundings, networks=(*learned.networks, *more)))
+        all_networks = (*learned.networks, *(Perceptron.fitted(*examples, rng) for _ in range(networks - 1)))
+        trees = tuple(
+            Boosted.fitted(horizon, examples.inputs, examples.changes[:, horizon], rng)
+            for horizon in sorted({(horizon_steps - 1) // 2, horizon_steps - 1})
+            if np.isfinite(examples.changes[:, horizon]).sum() >= FEWEST_TREE_EXAMPLES
+        )
+        return replace(model, learned=replace(learned, surroundings=surroundings, networks=all_networks, trees=trees))
 
     @property
     def falls_back(self) -> bool:
@@ -121,7 +138,7 @@ class Default(Forecaster):
             return None
 
         network = Perceptron.fitted(*examples, rng)
-        learned = Learned(near, (network,), np.ones(horizon_steps), np.ones((2, horizon_steps)))
+        learned = Learned(near, (network,), (), np.ones(horizon_steps), np.ones((2, horizon_steps)))
         bands = []
         for step in steps:
             moment = Moment.at_end_of(sample.part(0, step + 1), typical, horizon_steps)
@@ -135,7 +152,8 @@ def _calibrated(learned: Learned, own: Band, fading: Band, actual: Floats) -> Le
     """Set the trust by least squares, then widen each side of the band until a tenth of the outcomes lie beyond it."""
     step, wanted = own.speeds_kmh - fading.speeds_kmh, actual - fading.speeds_kmh
     trust = np.nansum(step * wanted, axis=1) / (np.sum(step**2 * np.isfinite(actual), axis=1) + 1e-9)
-    learned = replace(learned, trust=trust.clip(0, 1))
+    # The final mean of several models errs less than this one network, and so needs less of the fading deviation.
+    learned = replace(learned, trust=1 - (1 - trust.clip(0, 1)) ** 2)
     speeds_kmh, *sides = learned.blended(own, fading)
     widening = [np.nanquantile((actual - speeds_kmh) / (side - speeds_kmh), 0.9, axis=1) for side in sides]
     return replace(learned, widening=np.clip(widening, 0.25, 4))
