@@ -12,7 +12,11 @@ from ebbway.errors import EbbwayError, InvalidInput, LimitExceeded, NoRoadNearby
 COMMANDS = {
     "demo": "Run the whole system on the shipped map.",
     "build": "Turn a map into a region, which the other commands open.",
-    "route": "Find the best route for a time of departure.",
+    "route": "Find the best route for a time of departure or arrival.",
+    "matrix": "Give the fastest trips from many places to many.",
+    "profile": "Show when to leave: a trip's duration over a window of departures.",
+    "isochrone": "Give the areas within some minutes of a place, as GeoJSON.",
+    "oracle": "Build the distance oracle, or ask it for an estimate.",
     "match": "Put recorded GPS traces on the roads.",
     "learn": "Learn typical travel times from recorded GPS probes.",
     "forecast": "Compare the forecasters on your own table of speeds.",

@@ -34,9 +34,10 @@ def seconds(stamp: Timestamp) -> float:
 
 def time_in(request: Any, field: str) -> datetime | None:
     """Return the time in a request's field, or None if it is absent."""
-    if not request.HasField(field):
-        return None
-    stamp = getattr(request, field)
+    return time_from(getattr(request, field), field) if request.HasField(field) else None
+
+
+def time_from(stamp: Timestamp, field: str) -> datetime:
     if not 0 <= stamp.seconds < _YEAR_9000_S or not 0 <= stamp.nanos < 1_000_000_000:
         raise InvalidInput(f"{field} is not a time between the years 1970 and 9000: are its seconds milliseconds?")
     return _EPOCH + timedelta(seconds=stamp.seconds, microseconds=stamp.nanos // 1000)

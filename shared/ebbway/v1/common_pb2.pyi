@@ -23,14 +23,16 @@ TRAFFIC_TYPICAL: Traffic
 TRAFFIC_LIVE: Traffic
 
 class Place(_message.Message):
-    __slots__ = ("lon", "lat", "node_id")
+    __slots__ = ("lon", "lat", "node_id", "heading")
     LON_FIELD_NUMBER: _ClassVar[int]
     LAT_FIELD_NUMBER: _ClassVar[int]
     NODE_ID_FIELD_NUMBER: _ClassVar[int]
+    HEADING_FIELD_NUMBER: _ClassVar[int]
     lon: float
     lat: float
     node_id: int
-    def __init__(self, lon: _Optional[float] = ..., lat: _Optional[float] = ..., node_id: _Optional[int] = ...) -> None: ...
+    heading: float
+    def __init__(self, lon: _Optional[float] = ..., lat: _Optional[float] = ..., node_id: _Optional[int] = ..., heading: _Optional[float] = ...) -> None: ...
 
 class Route(_message.Message):
     __slots__ = ("duration_s", "distance_m", "co2_g", "depart", "arrive", "nodes", "geometry", "traffic_version", "traffic", "traffic_age_s", "fallback", "directions")

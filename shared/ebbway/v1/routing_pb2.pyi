@@ -12,7 +12,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class RouteRequest(_message.Message):
-    __slots__ = ("origin", "destination", "via", "depart", "method", "vehicle", "arrive", "stop_s", "objective", "max_extra_time", "load", "own_vehicle", "heading", "avoid", "radius_m", "steps", "annotations")
+    __slots__ = ("origin", "destination", "via", "depart", "method", "vehicle", "arrive", "stop_s", "objective", "max_extra_time", "load", "own_vehicle", "continue_straight", "avoid", "radius_m", "steps", "annotations")
     ORIGIN_FIELD_NUMBER: _ClassVar[int]
     DESTINATION_FIELD_NUMBER: _ClassVar[int]
     VIA_FIELD_NUMBER: _ClassVar[int]
@@ -25,7 +25,7 @@ class RouteRequest(_message.Message):
     MAX_EXTRA_TIME_FIELD_NUMBER: _ClassVar[int]
     LOAD_FIELD_NUMBER: _ClassVar[int]
     OWN_VEHICLE_FIELD_NUMBER: _ClassVar[int]
-    HEADING_FIELD_NUMBER: _ClassVar[int]
+    CONTINUE_STRAIGHT_FIELD_NUMBER: _ClassVar[int]
     AVOID_FIELD_NUMBER: _ClassVar[int]
     RADIUS_M_FIELD_NUMBER: _ClassVar[int]
     STEPS_FIELD_NUMBER: _ClassVar[int]
@@ -42,12 +42,12 @@ class RouteRequest(_message.Message):
     max_extra_time: float
     load: float
     own_vehicle: OwnVehicle
-    heading: float
+    continue_straight: bool
     avoid: _containers.RepeatedScalarFieldContainer[str]
     radius_m: float
     steps: bool
     annotations: bool
-    def __init__(self, origin: _Optional[_Union[_common_pb2.Place, _Mapping]] = ..., destination: _Optional[_Union[_common_pb2.Place, _Mapping]] = ..., via: _Optional[_Iterable[_Union[_common_pb2.Place, _Mapping]]] = ..., depart: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., method: _Optional[str] = ..., vehicle: _Optional[str] = ..., arrive: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., stop_s: _Optional[_Iterable[float]] = ..., objective: _Optional[str] = ..., max_extra_time: _Optional[float] = ..., load: _Optional[float] = ..., own_vehicle: _Optional[_Union[OwnVehicle, _Mapping]] = ..., heading: _Optional[float] = ..., avoid: _Optional[_Iterable[str]] = ..., radius_m: _Optional[float] = ..., steps: _Optional[bool] = ..., annotations: _Optional[bool] = ...) -> None: ...
+    def __init__(self, origin: _Optional[_Union[_common_pb2.Place, _Mapping]] = ..., destination: _Optional[_Union[_common_pb2.Place, _Mapping]] = ..., via: _Optional[_Iterable[_Union[_common_pb2.Place, _Mapping]]] = ..., depart: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., method: _Optional[str] = ..., vehicle: _Optional[str] = ..., arrive: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., stop_s: _Optional[_Iterable[float]] = ..., objective: _Optional[str] = ..., max_extra_time: _Optional[float] = ..., load: _Optional[float] = ..., own_vehicle: _Optional[_Union[OwnVehicle, _Mapping]] = ..., continue_straight: _Optional[bool] = ..., avoid: _Optional[_Iterable[str]] = ..., radius_m: _Optional[float] = ..., steps: _Optional[bool] = ..., annotations: _Optional[bool] = ...) -> None: ...
 
 class OwnVehicle(_message.Message):
     __slots__ = ("speeds_kmh", "co2_g_per_km", "height_m", "weight_t")
