@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ebbway.kernel import BoolArray, frozen, kernel, step
+from ebbway.kernel import BoolArray, Int32Array, frozen, kernel, step
 from ebbway.network.anchors import Anchors
 from ebbway.overlay.cells import Overlay
 from ebbway.overlay.cliques import Cliques
@@ -38,6 +38,12 @@ class Grown(NamedTuple):
     road_count: int  # the roads settled by this call are in the workspace's `path`, in order
     radius_s: float  # every label up to this is final; inf if no road is left
     best: Finish
+    cut_short: bool  # by the count, so that a better finish may lie beyond
+
+
+def rim_of(work: Workspace) -> Int32Array:
+    """The roads that a ball has labelled and not settled."""
+    return (work.heap[: work.status["queued"][0]] & 0xFFFFFFFF).astype(np.int32)
 
 
 @kernel
@@ -62,7 +68,7 @@ def grow_ball(graph: Graph, overlay: Overlay, cliques: Cliques, trip: Trip, work
     radius_s = np.inf
     if work.status[0]["queued"]:
         radius_s = work.labels[work.heap[0] & 0xFFFFFFFF]["time_s"] - trip.depart_s
-    return Grown(count, radius_s, best)
+    return Grown(count, radius_s, best, counted >= ball.counted)
 
 
 @step

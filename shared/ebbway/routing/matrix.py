@@ -81,7 +81,7 @@ class MatrixOptions(NamedTuple):
 
 
 class MatrixRows:
-    """A checked request. Iterating computes its rows, by departure and then by source, on one version of the traffic."""
+    """A checked request. Iterating computes its rows, by departure and then source, on one version of the traffic."""
 
     def __init__(
         self,

@@ -1,7 +1,7 @@
 """A route: the answer to a query."""
 
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timezone
 from functools import cached_property
 from math import isnan
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
@@ -64,12 +64,12 @@ class Route:
 
     @property
     def depart(self) -> datetime:
-        """In the region's time zone."""
-        return datetime.fromtimestamp(self.depart_s, self.region.zone)
+        """In the region's time zone; with a fixed offset if the clocks change on the way, so that times subtract."""
+        return self._ends[0]
 
     @property
     def arrive(self) -> datetime:
-        return datetime.fromtimestamp(self.arrive_s, self.region.zone)
+        return self._ends[1]
 
     @cached_property
     def nodes(self) -> list[int]:
@@ -123,6 +123,13 @@ class Route:
             "distance_m": leg.distance_m,
             "co2_g": leg.co2_g,
         }
+
+    @cached_property
+    def _ends(self) -> list[datetime]:
+        ends = [datetime.fromtimestamp(time_s, self.region.zone) for time_s in (self.depart_s, self.arrive_s)]
+        if ends[0].utcoffset() == ends[1].utcoffset():
+            return ends
+        return [end.astimezone(timezone(end.utcoffset(), end.tzname())) for end in ends]  # type: ignore[arg-type]
 
     @cached_property
     def _trace(self) -> tuple[Int64Array, Float64Array]:

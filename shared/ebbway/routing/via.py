@@ -46,7 +46,7 @@ def inward_anchors(network: Network, left: Path, place: Anchors, turn_round: boo
 
 
 def facing(shapes: Shapes, place: Anchors, heading: float) -> Anchors:
-    """Keep the roads that run within 45 degrees of a heading, or else the nearest to it, both to leave and to arrive."""
+    """Keep the roads that run within 45 degrees of a heading, or else the nearest to it, to leave and to arrive."""
     leaves = place.position < shapes.first_point[place.road + 1] - 1
     point = place.position.astype(np.int64) - ~leaves
     start, end = shapes.point_node[point], shapes.point_node[point + 1]
