@@ -1,0 +1,1 @@
+"""Tours for a fleet, on travel times that change through the day."""
