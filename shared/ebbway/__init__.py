@@ -9,6 +9,8 @@ from typing import Any
 _HOMES = {
     "Alternatives": "alternatives.answer",
     "EbbwayError": "errors",
+    "Fleet": "fleet.files.stops",
+    "FleetPlan": "fleet.plan",
     "InvalidInput": "errors",
     "LimitExceeded": "errors",
     "NoRoadNearby": "errors",
@@ -21,8 +23,11 @@ _HOMES = {
     "Route": "routing.route",
     "Router": "routing.router",
     "SpeedSeries": "forecast.models.series",
+    "evaluate_fleet_plan": "fleet.evaluation",
     "find_alternatives": "alternatives.finding",
     "fit_forecaster": "forecast.models.catalog",
+    "plan_fleet": "fleet.planner",
+    "read_fleet_problem": "fleet.files.reading",
 }
 __all__ = sorted(_HOMES)
 

@@ -20,6 +20,7 @@ COMMANDS = {
     "match": "Put recorded GPS traces on the roads.",
     "learn": "Learn typical travel times from recorded GPS probes.",
     "forecast": "Compare the forecasters on your own table of speeds.",
+    "fleet": "Plan tours for a fleet that hold in the predicted traffic.",
     "serve": "Run the services.",
     "replay": "Feed recorded GPS probes to the running services.",
 }
