@@ -39,8 +39,15 @@ def osrm_client(port: int) -> Ask:
 
     def ask(trip: Trip) -> float:
         places = ";".join(f"{lon:.6f},{lat:.6f}" for lon, lat in trip[:2])
-        connection.request("GET", f"/route/v1/driving/{places}?overview=full")
-        return json.load(connection.getresponse())["routes"][0]["duration"]
+        path = f"/route/v1/driving/{places}?overview=full"
+        try:
+            connection.request("GET", path)
+            response = connection.getresponse()
+        except ConnectionError:  # it keeps a connection for only so long
+            connection.close()
+            connection.request("GET", path)
+            response = connection.getresponse()
+        return json.load(response)["routes"][0]["duration"]
 
     return ask
 

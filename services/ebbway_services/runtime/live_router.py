@@ -66,6 +66,8 @@ class LiveRouter:
         with self._progress:
             while any(self._next_offsets.get(partition, 0) < end for partition, end in ends):
                 stop_if_cancelled()
+                if self._process.stopping.is_set():
+                    raise BusUnavailable("this replica is stopping, and no longer follows the bus")
                 if time.monotonic() > deadline_s:
                     raise BusUnavailable(f"this replica has not caught up with the bus within {timeout_s:g} s")
                 self._progress.wait(0.1)
