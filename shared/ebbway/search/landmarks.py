@@ -31,7 +31,8 @@ _FAR = 0xFFFF
 _APART = 2 * _FAR
 _CANDIDATES = 32
 _SAMPLED_TRIPS = 20_000
-_TOLERATED_UNDERCUT = 0.97
+_TOLERATED_UNDERCUT = 0.99
+_MENDED_UNIT = 0.97
 
 
 class Landmarks(NamedTuple):
@@ -45,6 +46,7 @@ class Bounds(NamedTuple):
     distances: UInt16Array
     least_s: Float32Array
     unit_s: float
+    mended: bool = False
 
 
 class _Arcs(NamedTuple):
@@ -146,7 +148,9 @@ def bounds_under(
 def _mended(network: Network, bounds: Bounds, least_s: Float32Array) -> Bounds:
     distances = aligned_zeros(len(bounds.distances), np.uint16)
     distances[:] = bounds.distances
-    arcs = _arcs(network, least_s, bounds.unit_s)
+    # With a smaller unit every turn has some slack, so a saving fades out nearby instead of spreading over the map.
+    unit_s = bounds.unit_s if bounds.mended else _MENDED_UNIT * bounds.unit_s
+    arcs = _arcs(network, least_s, unit_s)
     lowered = np.flatnonzero(least_s < bounds.least_s)
     seeds = (network.turns.onto[items_of_rows(network.turns.first_turn, lowered)[1]].astype(np.int64), lowered)
 
@@ -157,7 +161,7 @@ def _mended(network: Network, bounds: Bounds, least_s: Float32Array) -> Bounds:
             _spread(arcs[way], _Column(distances[column:], COLUMNS, _FAR * way), seeds[way], work)
 
     in_parallel(mend, np.array_split(np.arange(COLUMNS), min(core_count(), 4)))
-    return Bounds(frozen(distances), least_s, bounds.unit_s)
+    return Bounds(frozen(distances), least_s, unit_s, mended=True)
 
 
 def _arcs(network: Network, least_s: Float32Array, unit_s: float) -> tuple[_Arcs, _Arcs]:
