@@ -6,6 +6,7 @@ import sys
 
 SUITES = {
     "routing": "routes, live updates and the build, beside OSRM",
+    "alternatives": "the three methods of finding alternative routes, beside OSRM",
     "serving": "gRPC Route beside the HTTP server of OSRM",
     "streaming": "5,000 fixes a second through Kafka for 5 minutes",
     "maps": "route lengths on real maps, beside OSRM",

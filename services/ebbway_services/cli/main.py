@@ -17,6 +17,7 @@ COMMANDS = {
     "profile": "Show when to leave: a trip's duration over a window of departures.",
     "isochrone": "Give the areas within some minutes of a place, as GeoJSON.",
     "oracle": "Build the distance oracle, or ask it for an estimate.",
+    "alternatives": "Find several routes that really differ.",
     "match": "Put recorded GPS traces on the roads.",
     "learn": "Learn typical travel times from recorded GPS probes.",
     "forecast": "Compare the forecasters on your own table of speeds.",

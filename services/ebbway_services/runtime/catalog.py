@@ -7,6 +7,7 @@ from ebbway_services.runtime.service import Service
 SERVICES = {
     "traffic-prediction": "traffic_prediction.service:TrafficPrediction",
     "td-routing": "td_routing.service:Routing",
+    "alternatives": "alternatives.service:Alternatives",
     "gateway": "gateway.service:Gateway",
 }
 

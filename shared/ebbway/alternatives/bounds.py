@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from numbers import Integral, Real
+from typing import Any
 
 from ebbway.errors import InvalidInput
 from ebbway.inputs.faults import shown
@@ -26,14 +27,14 @@ class Bounds:
             ("max_average_distance", Real, 1),
             ("max_decision_edges", Integral, 0),
         ):
-            value = getattr(self, name)
-            if isinstance(value, bool) or not isinstance(value, kind) or not float(value) >= least:
+            value: Any = getattr(self, name)
+            if isinstance(value, bool) or not isinstance(value, kind) or not value >= least:
                 what = "a whole number" if kind is Integral else "a ratio to the fastest route"
                 raise InvalidInput(f"{name} is {what}, {least} or more, not {shown(value)}")
         ROUTES.check(self.max_routes, "max_routes")
         if self.max_stretch > GREATEST_STRETCH:
             raise InvalidInput(
-                f"max_stretch is at most {GREATEST_STRETCH:g}, not {self.max_stretch}: 1.25 is 25% longer"
+                f"max_stretch is at most {GREATEST_STRETCH:g}, not {shown(self.max_stretch)}: 1.3 is 30% longer"
             )
 
     @property

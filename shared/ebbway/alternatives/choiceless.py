@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ebbway.alternatives.corridor import SOURCE, Corridor
+from ebbway.alternatives.corridor import Corridor
+from ebbway.alternatives.exploring import SOURCE
 from ebbway.alternatives.trees import NO_ARC, Links
 from ebbway.kernel import BoolArray, Int32Array, kernel
 

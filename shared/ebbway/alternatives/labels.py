@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from ebbway.alternatives.candidates import Candidate
 from ebbway.kernel import Float64Array, Int32Array
 from ebbway.network.anchors import offset_at_m
+from ebbway.network.ragged import firsts
 from ebbway.network.roads import Network, RoadClass
 from ebbway.search.path import Path
 
@@ -31,17 +33,23 @@ class Description(NamedTuple):
 
 def described(network: Network, routes: Sequence[Candidate]) -> list[Description]:
     """The fastest route comes first."""
-    driven = np.sort(np.concatenate([route.walk.link for route in routes]))
-    by_fastest = np.sort(routes[0].walk.link)
-    found: list[Description] = []
-    for route in routes:
-        link, lengths_m = route.walk.link, driven_lengths_m(network, route.leg.path)
-        users = driven.searchsorted(link, "right") - driven.searchsorted(link)
-        weights = lengths_m * np.where(users < len(routes), 1 / users**2, _WEIGHT_OF_COMMON_ROADS)
-        label = _label(_main_roads(network, route.leg.path.roads, weights), {each.label for each in found})
-        apart_m = lengths_m[by_fastest.take(by_fastest.searchsorted(link), mode="clip") != link].sum()
-        found.append(Description(label, 1 - float(apart_m / lengths_m.sum()) if apart_m else 1.0))
-    return found
+    roads = np.concatenate([route.leg.path.roads for route in routes])
+    lengths_m = np.concatenate([driven_lengths_m(network, route.leg.path) for route in routes])
+    first = firsts(np.array([len(route.walk.link) for route in routes]))
+    _, link, users = np.unique(
+        np.concatenate([route.walk.link for route in routes]), return_inverse=True, return_counts=True
+    )
+    weights = lengths_m * np.where(users < len(routes), 1 / users**2, _WEIGHT_OF_COMMON_ROADS)[link]
+    off_fastest = np.ones(len(users))
+    off_fastest[link[: first[1]]] = 0.0
+    apart_m, whole_m = np.add.reduceat([lengths_m * off_fastest[link], lengths_m], first[:-1], axis=1).tolist()
+    labels: list[str] = []
+    for start, stop in pairwise(first.tolist()):
+        labels.append(_label(_main_roads(network, roads[start:stop], weights[start:stop]), labels))
+    return [
+        Description(label, 1 - apart / whole if apart else 1.0)
+        for label, apart, whole in zip(labels, apart_m, whole_m, strict=True)
+    ]
 
 
 def driven_lengths_m(network: Network, path: Path) -> Float64Array:
@@ -54,19 +62,18 @@ def driven_lengths_m(network: Network, path: Path) -> Float64Array:
 def _main_roads(network: Network, roads: Int32Array, weights: Float64Array) -> list[tuple[str, float]]:
     """The heaviest first. A road goes by its number, or else its name; a route with neither, by its kind of road."""
     labels, by_name = network.labels, Counter[str]()
-    texts = np.where(labels.ref[roads], labels.ref[roads], labels.name[roads])
-    for text, weight in zip(texts[texts > 0].tolist(), weights[texts > 0].tolist(), strict=True):
-        by_name[network.texts[text]] += weight
-    least = _LEAST_SHARE_OF_NAME * weights.sum()
-    spelled = Counter[str]()
-    for name, weight in by_name.items():
-        spelled[" ".join(name.partition(";")[0].split())] += weight
-    if names := [(name, weight) for name, weight in spelled.most_common(3) if name and weight >= least]:
+    refs = labels.ref.take(roads)
+    texts = np.where(refs, refs, labels.name.take(roads))
+    starts = np.append(0, np.flatnonzero(texts[1:] != texts[:-1]) + 1)
+    for text, weight in zip(texts[starts].tolist(), np.add.reduceat(weights, starts).tolist(), strict=True):
+        by_name[" ".join(network.texts[text].partition(";")[0].split())] += weight
+    least = _LEAST_SHARE_OF_NAME * by_name.total()
+    if names := [(name, weight) for name, weight in by_name.most_common(4) if name and weight >= least]:
         return list(names)
     return [(_KINDS.get(RoadClass(np.bincount(labels.road_class[roads], weights).argmax()), "local roads"), 1.0)]
 
 
-def _label(main_roads: list[tuple[str, float]], taken: set[str]) -> str:
+def _label(main_roads: list[tuple[str, float]], taken: list[str]) -> str:
     (first, weight), *others = main_roads
     choices = [f"via {first} and {name}" for name, _ in others]
     choices.insert(bool(others and others[0][1] >= _SHARE_OF_SECOND_NAME * weight), f"via {first}")

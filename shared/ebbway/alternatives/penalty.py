@@ -7,7 +7,8 @@ or the next would be the last one with many small detours.
 import numpy as np
 
 from ebbway.alternatives.choiceless import choiceless_vertices
-from ebbway.alternatives.corridor import SOURCE, TARGET, Corridor
+from ebbway.alternatives.corridor import Corridor
+from ebbway.alternatives.exploring import SOURCE, TARGET
 from ebbway.alternatives.trees import branch, grown_tree
 from ebbway.cancellation import stop_if_cancelled
 from ebbway.kernel import Float64Array, Int32Array

@@ -7,12 +7,13 @@ those, one by one, the way that promises to add most to totalDistance - averageD
 
 import numpy as np
 
-from ebbway.alternatives.corridor import SOURCE, TARGET, Corridor
+from ebbway.alternatives.corridor import Corridor
+from ebbway.alternatives.exploring import SOURCE, TARGET
 from ebbway.alternatives.trees import NO_ARC, Tree, branch
 from ebbway.kernel import Float64Array, Int32Array, kernel
 from ebbway.network.ragged import firsts
 
-_RANKED_PER_WAY = 6
+_RANKED_PER_WAY = 5
 _SHORTEST_PLATEAU = 0.02  # of the trip
 _COST_OF_EXCESS = 30.0  # per unit of averageDistance above its bound
 

@@ -5,7 +5,6 @@ roads that plateaus and a few scouting rounds on the overlay lead along, with ev
 """
 
 from collections.abc import Callable, Iterable
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -27,9 +26,11 @@ from ebbway.search.path import Path
 
 LEAST_NEW_SHARE = 0.2  # of the part of the trip that offers a choice
 LEAST_NEW_OF_TRIP = 0.03
-_CELLS_PER_TRIP = 8  # a coarser corridor has too few vertices to tell routes apart
+# The fastest route must pass this many cells on a corridor's level. Fewer are quicker, and hide more choices.
+_CELLS_FOR_PLATEAUS = 4
+_CELLS_FOR_PENALTIES = 8
 _CLIQUE_ERROR = 0.002
-_SPARE_PLATEAUS = 2
+_SPARE_PLATEAUS = 1
 _SCOUTING_PLATEAUS_PER_ROUTE = 3
 _SCOUTING_ROUNDS_PER_ROUTE = 2
 _SCOUTING_INCREASES = 2  # a round, since an arc that only runs along a way within its cell escapes the penalty
@@ -58,10 +59,10 @@ class Search:
         self._met_twin = self._met_bound = False
 
     def plateau(self) -> Chosen:
-        return self._coarse_to_fine(self._plateaus)
+        return self._coarse_to_fine(self._plateaus, _CELLS_FOR_PLATEAUS)
 
     def penalty(self) -> Chosen:
-        return self._coarse_to_fine(self._penalized)
+        return self._coarse_to_fine(self._penalized, _CELLS_FOR_PENALTIES)
 
     def combined(self) -> Chosen:
         apart = [self.plateau(), self.penalty()]
@@ -102,7 +103,7 @@ class Search:
             corridor = cut_corridor(self._query, self._trip, self._limit_s, among=among)
         return corridor.paths(penalty_ways(corridor, _ROUNDS_PER_ROUTE * routes, self._limit_s))
 
-    def _coarse_to_fine(self, paths_in: Callable[[Corridor], list[Path | None]]) -> Chosen:
+    def _coarse_to_fine(self, paths_in: Callable[[Corridor], list[Path | None]], cells: int) -> Chosen:
         """A cell hides the choices within it, and its clique knows no bans or limits: with few routes, look closer."""
         pool: list[Candidate] = []
         best = Chosen([self.candidates.fastest], ALONE)
@@ -112,21 +113,22 @@ class Search:
             or not self._bounds.max_decision_edges
         ):
             return best
-        for level in range(self._top_level, -1, -1):
+        for level in range(self._top_level(cells), -1, -1):
             cut, blocked_before = self._cut(level), self.candidates.blocked_count
             pool += self.candidates.driven(paths_in(cut.corridor))
             best = max(best, self._choose(pool, cut.least_new_s), key=_score)
-            enough = 3 if level > 1 or self.candidates.blocked_count > blocked_before else 2
-            if len(best.routes) >= min(enough, self._bounds.max_routes):
+            hidden = self.candidates.blocked_count > blocked_before or level > min(
+                self._top_level(_CELLS_FOR_PENALTIES), 1
+            )
+            if len(best.routes) >= min(3 if hidden else 2, self._bounds.max_routes):
                 break
         self._seen += pool
         return best
 
-    @cached_property
-    def _top_level(self) -> int:
-        """The highest on which the fastest route passes enough cells."""
+    def _top_level(self, cells: int) -> int:
+        """The highest on which the fastest route passes so many cells."""
         cut_levels = np.sort(self._query.metric.region.overlay.cut_level[self.candidates.fastest.leg.path.roads])
-        return int(cut_levels[-_CELLS_PER_TRIP]) if len(cut_levels) >= _CELLS_PER_TRIP else 0
+        return int(cut_levels[-cells]) if len(cut_levels) >= cells else 0
 
     def _cut(self, level: int) -> _Cut:
         if level not in self._cuts:

@@ -1,0 +1,1 @@
+"""The alternatives service: several routes for a trip, on the live traffic."""
