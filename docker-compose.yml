@@ -30,6 +30,7 @@ x-service: &service
     EBBWAY_PEERS: >-
       traffic-prediction=traffic-prediction:50051
       td-routing=td-routing:50051
+      alternatives=alternatives:50051
     EBBWAY_CLOCK: ${EBBWAY_CLOCK:-wall}
     EBBWAY_TOKEN: ${EBBWAY_TOKEN:-}
 
@@ -43,6 +44,11 @@ services:
     <<: *service
     command: [ebbway, serve, /data/region, td-routing]
     ports: ["127.0.0.1:50051:50051"]
+
+  alternatives:
+    <<: *service
+    command: [ebbway, serve, /data/region, alternatives]
+    ports: ["127.0.0.1:50053:50051"]
 
   gateway:
     <<: *service

@@ -8,6 +8,7 @@ resources:
   - region.yaml
   - traffic-prediction.yaml
   - td-routing.yaml
+  - alternatives.yaml
   - gateway.yaml
 images:
   - name: ebbway

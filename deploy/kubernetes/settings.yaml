@@ -10,3 +10,4 @@ data:
   EBBWAY_PEERS: >-
     traffic-prediction=traffic-prediction:50051
     td-routing=td-routing:50051
+    alternatives=alternatives:50051

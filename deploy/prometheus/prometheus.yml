@@ -14,4 +14,5 @@ scrape_configs:
         names:
           - traffic-prediction
           - td-routing
+          - alternatives
           - gateway

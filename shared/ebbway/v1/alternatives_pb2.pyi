@@ -11,7 +11,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class FindAlternativesRequest(_message.Message):
-    __slots__ = ("origin", "destination", "depart", "method", "vehicle", "max_routes", "max_stretch", "max_average_distance", "max_decision_edges", "geojson", "steps", "annotations")
+    __slots__ = ("origin", "destination", "depart", "method", "vehicle", "max_routes", "max_stretch", "max_average_distance", "max_decision_edges", "geojson", "load", "heading", "avoid", "radius_m", "steps", "annotations")
     ORIGIN_FIELD_NUMBER: _ClassVar[int]
     DESTINATION_FIELD_NUMBER: _ClassVar[int]
     DEPART_FIELD_NUMBER: _ClassVar[int]
@@ -22,6 +22,10 @@ class FindAlternativesRequest(_message.Message):
     MAX_AVERAGE_DISTANCE_FIELD_NUMBER: _ClassVar[int]
     MAX_DECISION_EDGES_FIELD_NUMBER: _ClassVar[int]
     GEOJSON_FIELD_NUMBER: _ClassVar[int]
+    LOAD_FIELD_NUMBER: _ClassVar[int]
+    HEADING_FIELD_NUMBER: _ClassVar[int]
+    AVOID_FIELD_NUMBER: _ClassVar[int]
+    RADIUS_M_FIELD_NUMBER: _ClassVar[int]
     STEPS_FIELD_NUMBER: _ClassVar[int]
     ANNOTATIONS_FIELD_NUMBER: _ClassVar[int]
     origin: _common_pb2.Place
@@ -34,9 +38,13 @@ class FindAlternativesRequest(_message.Message):
     max_average_distance: float
     max_decision_edges: int
     geojson: bool
+    load: float
+    heading: float
+    avoid: _containers.RepeatedScalarFieldContainer[str]
+    radius_m: float
     steps: bool
     annotations: bool
-    def __init__(self, origin: _Optional[_Union[_common_pb2.Place, _Mapping]] = ..., destination: _Optional[_Union[_common_pb2.Place, _Mapping]] = ..., depart: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., method: _Optional[str] = ..., vehicle: _Optional[str] = ..., max_routes: _Optional[int] = ..., max_stretch: _Optional[float] = ..., max_average_distance: _Optional[float] = ..., max_decision_edges: _Optional[int] = ..., geojson: _Optional[bool] = ..., steps: _Optional[bool] = ..., annotations: _Optional[bool] = ...) -> None: ...
+    def __init__(self, origin: _Optional[_Union[_common_pb2.Place, _Mapping]] = ..., destination: _Optional[_Union[_common_pb2.Place, _Mapping]] = ..., depart: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., method: _Optional[str] = ..., vehicle: _Optional[str] = ..., max_routes: _Optional[int] = ..., max_stretch: _Optional[float] = ..., max_average_distance: _Optional[float] = ..., max_decision_edges: _Optional[int] = ..., geojson: _Optional[bool] = ..., load: _Optional[float] = ..., heading: _Optional[float] = ..., avoid: _Optional[_Iterable[str]] = ..., radius_m: _Optional[float] = ..., steps: _Optional[bool] = ..., annotations: _Optional[bool] = ...) -> None: ...
 
 class FindAlternativesResponse(_message.Message):
     __slots__ = ("routes", "total_distance", "average_distance", "decision_edges", "reason", "points", "edges", "geojson")
