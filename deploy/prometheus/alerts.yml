@@ -70,6 +70,12 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "Messages on {{ $labels.topic }} cannot be used. The reasons are on ebbway.dead-letters."
+      - alert: EbbwayWeekNotUpdated
+        expr: increase(ebbway_week_updates_total{outcome="failed"}[10m]) > 0
+        for: 20m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} cannot fetch the learned week. Check --peers and traffic-prediction."
       - alert: EbbwayForecastWorseThanTypical
         expr: >-
           sum(increase(ebbway_forecast_error_kmh_total{of="forecast"}[3h]))

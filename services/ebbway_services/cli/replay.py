@@ -77,7 +77,7 @@ def replay(
     first, last = (time_text(datetime.fromtimestamp(s, zone)) for s in (probes.time_s.min(), probes.time_s.max()))
     print(f"Replayed {sent:,} fixes of {len(probes.vehicles):,} vehicles, from {first} to {last}.")
     if time.time() - probes.time_s.max() > LIVE_WITHIN_S:
-        note("These fixes are history: they change routes only where the services run with --clock events.")
+        note("These fixes are history: they become live traffic only where the services run with --clock events.")
 
 
 def _read(path: Path, timezone: str | None, style: TimeStyle, swap_lon_lat: bool) -> tuple[Probes, tzinfo]:
