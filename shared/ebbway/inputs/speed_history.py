@@ -16,7 +16,7 @@ from ebbway.inputs.faults import SkippedLine, nothing_usable, shown
 from ebbway.inputs.files import Source, name_of, read_bytes
 from ebbway.inputs.limits import FASTEST_KMH, FORECAST_SPEEDS
 from ebbway.inputs.numbers import is_number
-from ebbway.inputs.tables import Table, table_of
+from ebbway.inputs.tables import NO_VALUE, Table, table_of
 from ebbway.inputs.times import UNSETTLED, TimeStyle, instants_of, parse_instant_s
 
 ROAD = Column(
@@ -71,7 +71,7 @@ def read_speed_history(source: Source, layout: Layout) -> SpeedHistory:
         table.reject(row, f"{shown(table.cells(row)[columns[column]])} is not a speed from 0 to {FASTEST_KMH:.0f} km/h")
     has_counts = COUNT.name in table and SPEED.name in table
     weights = table.numbers(COUNT.name, "a count", optional=True) if has_counts else np.ones(len(table))
-    for row in np.flatnonzero(weights < 0):
+    for row in np.flatnonzero(weights < 0).tolist():
         table.reject(row, "a count cannot be negative")
     weights = np.nan_to_num(weights, nan=1)
 
@@ -132,7 +132,7 @@ def _roads(table: Table, time_columns: list[int]) -> tuple[list[str], NDArray[np
     if SPEED.name not in table:
         if ROAD.name in table and time_columns and table.heading(ROAD.name).lower() != "id":
             raise InvalidInput(f"{table.name} names a road on each line, but has no column named speed")
-        taken = {*time_columns, table.positions.get(ROAD.name)}
+        taken = {*time_columns, table.positions.get(ROAD.name), *_text_columns(table)}
         columns = [index for index, heading in enumerate(table.header) if heading and index not in taken]
         names = [table.header[index] for index in columns]
         if len(set(names)) < len(names):
@@ -152,6 +152,16 @@ def _roads(table: Table, time_columns: list[int]) -> tuple[list[str], NDArray[np
         table.reject(row, "a road is missing")
     number = {name: index for index, name in enumerate(dict.fromkeys(filter(None, names)))}
     return list(number), np.array([[number.get(name, 0)] for name in names]), [table.positions[SPEED.name]]
+
+
+def _text_columns(table: Table) -> set[int]:
+    """Find the columns of remarks: those with words and no number, in rows taken from all over the table."""
+    words, numbers = set[int](), set[int]()
+    for row in range(0, len(table), len(table) // 50 + 1):
+        for index, cell in enumerate(table.cells(row)):
+            if index not in numbers and cell.lower() not in NO_VALUE:
+                (numbers if is_number(cell) else words).add(index)
+    return words - numbers if numbers else set()
 
 
 def _kmh_per_unit(heading: str, layout: Layout, name: str) -> float:

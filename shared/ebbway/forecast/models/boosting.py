@@ -13,8 +13,8 @@ from ebbway.cancellation import stop_if_cancelled
 from ebbway.forecast.models.series import Floats
 from ebbway.kernel import Float32Array, Float64Array, Int32Array, kernel
 
-TREES = 150
-MOST_EXAMPLES = 250_000
+TREES = 100
+MOST_EXAMPLES = 130_000
 
 
 @dataclass(frozen=True)

@@ -169,5 +169,5 @@ def _span_with_data(history: SpeedSeries) -> SpeedSeries:
 def _sampled_roads(history: SpeedSeries, rng: np.random.Generator) -> Indexes:
     """Choose the roads to learn from, each as likely as it has data, so that the cost is the same on any network."""
     counts = history.seen_counts()
-    size = min(np.count_nonzero(counts), MOST_SAMPLED_ROADS)
+    size = min(int(np.count_nonzero(counts)), MOST_SAMPLED_ROADS)
     return np.sort(rng.choice(len(counts), size, replace=False, p=counts / counts.sum()))

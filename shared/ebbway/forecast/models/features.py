@@ -96,12 +96,15 @@ def features(moment: Moment, surroundings: Surroundings, mean_kmh: Floats) -> Fl
     rows += [np.log1p(probes[-steps:].sum(axis=0)) for steps in (1, 3, 12)]
     rows += [deviation[-1], typical[-4] - typical[-1], typical[-12] - typical[-1]]
     rows += [*(ahead[np.linspace(0, len(ahead) - 1, 6).astype(int)] - typical[-1]), *moment.scatter_kmh / mean_kmh]
+    late = ahead[-(len(ahead) + 3) // 4 :].mean(axis=0)  # a tree cannot subtract, so it is given these differences
+    rows += [ahead[(len(ahead) - 1) // 2] - now, ahead[-1] - now, ahead[-1], late - speed[-6:].mean(axis=0)]
 
     state = np.array([now, now - speed[-2], now - speed[-4], deviation[-1]])
     for leaders, lead in zip(surroundings.leaders, surroundings.lead, strict=True):
         theirs = state[:, leaders] * (lead > 0)
         rows += [theirs[0] - now * (lead > 0), *theirs[1:], lead]
-    shared = np.c_[state.T, observed[-3:].sum(axis=0), seen[-3:].mean(axis=0)].astype(np.float32)
+    evidence = [observed[-3:].sum(axis=0), seen[-3:].mean(axis=0)]
+    shared = np.stack([*state, *evidence, ahead[-1] - now, ahead[-1] - typical[-1]], axis=1, dtype=np.float32)
     for matrix in (surroundings.ahead, surroundings.behind):
         rows += list((matrix @ shared).T)
     rows += [*surroundings.habits, np.log(mean_kmh)]

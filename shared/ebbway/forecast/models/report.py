@@ -18,7 +18,7 @@ _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c2733; background: #fff; max-width: 62em; margin: 2em auto;
        padding: 0 1em }
 h1 { font-size: 1.6em; overflow-wrap: anywhere } h2 { font-size: 1.15em; margin-top: 2em }
-svg { width: 100%; height: auto } .wide { overflow-x: auto }
+svg { width: 100%; height: auto } .wide { overflow-x: auto; margin-bottom: 2em }
 table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums; white-space: nowrap }
 th, td { padding: .3em .8em; text-align: right; border-bottom: 1px solid #dde3e8 }
 th:first-child, td:first-child { text-align: left } tbody tr:first-child { font-weight: 600; background: #eef5fb }

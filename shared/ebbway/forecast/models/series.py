@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from ebbway.errors import InvalidInput
 from ebbway.inputs.faults import shown
 
-Floats = NDArray[np.floating[Any]]
+Floats = NDArray[Any]  # 32 bits in large tables, 64 elsewhere
 Indexes = NDArray[np.integer[Any]]
 
 DAY_S = 86_400
@@ -25,6 +25,11 @@ class SpeedSeries:
     `counts` says how many probes stand behind each speed. A naive `start` is local time on a clock without daylight
     saving; one with a time zone follows that zone's clock.
     """
+
+    speeds_kmh: Floats
+    start: datetime
+    step_s: float
+    counts: Floats | None
 
     def __init__(
         self, speeds_kmh: ArrayLike, start: datetime, step_s: float = 300, counts: ArrayLike | None = None

@@ -89,7 +89,7 @@ def unseen_typicals(history: SpeedSeries, folds: int = 6) -> list[tuple[Indexes,
 def _interpolation(clock_s: Floats, kinds: int, slots: int) -> csr_array:
     """Return weights as [time, kind * slots + slot]."""
     position = clock_s * slots / DAY_S
-    slot = np.floor(position).astype(np.int64)[:, None] + [0, 1]
+    slot: Indexes = np.floor(position).astype(np.int64)[:, None] + [0, 1]
     later = position % 1 if slots > 1 else np.zeros(len(position))
     weekday = slot // slots % 7
     kind = weekday if kinds == 7 else _WEEKEND[weekday] % kinds
