@@ -1,8 +1,12 @@
 """`ebbway demo`."""
 
+import os
 import shlex
 import signal
 import socket
+import sys
+import threading
+import webbrowser
 from contextlib import ExitStack, suppress
 from datetime import timedelta
 from pathlib import Path
@@ -27,6 +31,7 @@ def demo(
     check: Annotated[bool, typer.Option("--check", help="Exit at the end; fail unless the route changed.")] = False,
     grpc_port: Annotated[int | None, typer.Option(metavar="N", help=f"Default: {GRPC_PORT}, or any free port.")] = None,
     http_port: Annotated[int | None, typer.Option(metavar="N", help=f"Default: {HTTP_PORT}, or any free port.")] = None,
+    browser: Annotated[bool, typer.Option(help="Open the map at the end.")] = True,
 ) -> None:
     """Run the whole system on the shipped map, and watch simulated probes turn a route away from a jam."""
     from ebbway_services.cli.routers import compilation_noted
@@ -58,7 +63,7 @@ def demo(
         if check:
             print("Check passed: the probes changed the route.")
         else:
-            _stay_up(system, story)
+            _stay_up(system, story, browser)
 
 
 class _DemoSettings(Settings):
@@ -95,13 +100,18 @@ def _show(story: "Story", outcome: "Outcome") -> None:
     print("\nMap data (c) OpenStreetMap contributors, ODbL.", flush=True)
 
 
-def _stay_up(system: "System", story: "Story") -> None:
+def _stay_up(system: "System", story: "Story", browser: bool) -> None:
     from ebbway_services.demo.story import DESTINATION, ORIGIN
 
-    places = " ".join(f"{lon},{lat}" for lon, lat in (ORIGIN, DESTINATION))
-    print(f"\nThe vehicles drive on. gRPC is on {system.grpc_address}, and HTTP on {system.http_url}")
-    print(f"Try: ebbway route {shlex.quote(str(system.process.settings.region))} {places} --depart 08:00")
+    origin, destination = (f"{lon},{lat}" for lon, lat in (ORIGIN, DESTINATION))
+    page = f"{system.http_url}/#from={origin}&to={destination}"
+    print(f"\nThe vehicles drive on. See them on the map: {page}")
+    print(f"gRPC is on {system.grpc_address}, and the HTTP API on {system.http_url}/docs")
+    print(f"Try: ebbway route {shlex.quote(str(system.process.settings.region))} {origin} {destination} --depart 08:00")
     print("Ctrl-C stops the demo.", flush=True)
+    # Without a desktop, a text browser would take over the terminal.
+    if browser and (sys.platform != "linux" or os.environ.keys() & {"DISPLAY", "WAYLAND_DISPLAY", "BROWSER"}):
+        threading.Thread(target=webbrowser.open, args=(page,), daemon=True).start()
     with suppress(KeyboardInterrupt):
         story.keep_driving()
     if system.process.failure:

@@ -41,6 +41,7 @@ def application(process: Process, peers: Peers, is_ready: Callable[[], bool]) ->
     app.add_exception_handler(EbbwayError, error_reply)  # type: ignore[arg-type]
     app.add_exception_handler(RequestValidationError, _bad_parameter)  # type: ignore[arg-type]
     app.add_exception_handler(HTTPException, _no_such_path)  # type: ignore[arg-type]
+    app.add_exception_handler(Exception, _failure)
 
     app.add_route("/", lambda _: FileResponse(PAGE / "index.html", headers=_ASK_AGAIN))
     app.add_route("/docs", lambda _: FileResponse(PAGE / "docs.html", headers=_ASK_AGAIN))
@@ -67,3 +68,10 @@ async def _bad_parameter(request: Request, error: RequestValidationError) -> Res
 async def _no_such_path(request: Request, error: HTTPException) -> Response:
     message = f"there is no {request.method} {shown(request.scope['path'])}: /docs lists what there is"
     return json_reply({"error": "NotFound", "message": message}, error.status_code)
+
+
+async def _failure(request: Request, error: Exception) -> Response:
+    """The server logs the error after this."""
+    return json_reply(
+        {"error": "Internal", "message": f"the gateway failed ({type(error).__name__}): see its log"}, 500
+    )

@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+from collections import defaultdict
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
 from typing import Any, NamedTuple, TypeVar
@@ -37,7 +38,7 @@ class Peers:
         self._process = process
         self.rpcs: dict[tuple[str, str], Rpc] = {}
         self._callables: dict[tuple[str, str], Any] = {}
-        self._threads = {name: CapacityLimiter(THREADS_PER_SERVICE) for name in SERVICES}
+        self._threads = defaultdict[str, CapacityLimiter](lambda: CapacityLimiter(THREADS_PER_SERVICE))
         self._up: dict[str, bool] = {}
         self._checked_s = 0.0
 

@@ -28,8 +28,7 @@ def route(query: Query) -> dict[str, Any]:
     landings = query.landings()
     request = route_request(query, writer, landings, list(range(len(landings))))
     request.objective = options.choice("objective", "time", "co2", "distance")
-    if options.choice("continue_straight", "default", "true", "false") == "true":
-        request.continue_straight = True
+    request.continue_straight = options.choice("continue_straight", "default", "true", "false") == "true"
 
     answer: dict[str, Any] = {}
     routes = _alternatives(query, request, others, answer) if others else []

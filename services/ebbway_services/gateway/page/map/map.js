@@ -30,6 +30,7 @@ export function createMap() {
   watch(["time"], recolour);
   watchSystem(["traffic"], recolour);
 
+  map.on("keyup mousedown", ({ type }) => map.getContainer().toggleAttribute("data-keys", type === "keyup")); // shows its centre
   map.on("keypress", ({ originalEvent: { key, target } }) => {
     if (key === "Enter" && target === map.getContainer()) map.fire("click", { latlng: map.getCenter() });
   });

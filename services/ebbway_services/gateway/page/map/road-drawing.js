@@ -5,7 +5,7 @@ export const TILE_PIXELS = 512;
 // order can be read without telling red from green. A closure is dashed.
 export const LEVELS = [
   { name: "Free", colour: "#6cc9bd", width: 1 },
-  { name: "Slow", colour: "#f5b019", width: 1.15 },
+  { name: "Slow", colour: "#f6bd3b", width: 1.15 },
   { name: "Heavy", colour: "#dd5417", width: 1.4 },
   { name: "Jammed", colour: "#741238", width: 1.8 },
   { name: "Closed", colour: "#15191f", width: 1.8, dashed: true },
@@ -25,7 +25,7 @@ const widthOf = (kind, zoom) => WIDTHS_AT_ZOOM_15[kind & RANK] * (kind & RAMP ? 
 
 export function drawRoads(context, shapes, zoom) {
   const groups = grouped(shapes.kinds.length, (line) => shapes.kinds[line] & ~ONE_WAY).sort(([a], [b]) => (b & RANK) - (a & RANK));
-  if (zoom <= OUTLINED_FROM_ZOOM) drawTowns(context, shapes, zoom);
+  if (zoom < OUTLINED_FROM_ZOOM) drawTowns(context, shapes, zoom);
   for (const [kind, lines] of groups) {
     const rank = kind & RANK;
     const width = zoom < OUTLINED_FROM_ZOOM ? Math.max(0.7 * widthOf(kind, zoom), 0.55) : widthOf(kind, zoom) + 1.4;

@@ -1,5 +1,5 @@
 // The routes on the map. A click on a pale one chooses it.
-import { layersOf } from "../map/map.js";
+import { latLng, layersOf } from "../map/map.js";
 import { change, state, watch } from "../state.js";
 import { chosenOf, found, watchFound } from "./routes.js";
 
@@ -16,6 +16,10 @@ export function showRouteLines(map) {
       edge.on("click", () => change({ route: choice.keys[0] }));
       layers.addLayer(edge).addLayer(L.polyline(points, { className: `route-line ${look}`, interactive: false }));
     }
+    if (!chosen || !state.from || !state.to || state.dragging) return;
+    const points = pointsOf(chosen.route.geometry);
+    const walks = [[latLng(state.from), points[0]], [points.at(-1), latLng(state.to)]];
+    layers.addLayer(L.polyline(walks, { className: "walk", interactive: false }));
   };
   watchFound(["version"], show);
   watch(["route", "tab"], show);
