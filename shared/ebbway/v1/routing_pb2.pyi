@@ -211,16 +211,16 @@ class EstimateRequest(_message.Message):
     def __init__(self, origin: _Optional[_Union[_common_pb2.Place, _Mapping]] = ..., destination: _Optional[_Union[_common_pb2.Place, _Mapping]] = ..., depart: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., budget: _Optional[int] = ..., path: _Optional[bool] = ..., radius_m: _Optional[float] = ..., landmarks: _Optional[int] = ...) -> None: ...
 
 class EstimateResponse(_message.Message):
-    __slots__ = ("duration_s", "exact", "traffic", "route")
+    __slots__ = ("duration_s", "searched", "traffic", "route")
     DURATION_S_FIELD_NUMBER: _ClassVar[int]
-    EXACT_FIELD_NUMBER: _ClassVar[int]
+    SEARCHED_FIELD_NUMBER: _ClassVar[int]
     TRAFFIC_FIELD_NUMBER: _ClassVar[int]
     ROUTE_FIELD_NUMBER: _ClassVar[int]
     duration_s: float
-    exact: bool
+    searched: bool
     traffic: _common_pb2.Traffic
     route: _common_pb2.Route
-    def __init__(self, duration_s: _Optional[float] = ..., exact: _Optional[bool] = ..., traffic: _Optional[_Union[_common_pb2.Traffic, str]] = ..., route: _Optional[_Union[_common_pb2.Route, _Mapping]] = ...) -> None: ...
+    def __init__(self, duration_s: _Optional[float] = ..., searched: _Optional[bool] = ..., traffic: _Optional[_Union[_common_pb2.Traffic, str]] = ..., route: _Optional[_Union[_common_pb2.Route, _Mapping]] = ...) -> None: ...
 
 class SetSpeedsRequest(_message.Message):
     __slots__ = ("id", "speeds", "start", "valid_s", "comment")
