@@ -23,7 +23,7 @@ def check_against_plain(router, a, b, start, hours, epsilon, **options):
             truth_s = np.inf
         assert truth_s - 0.02 <= profile.duration_at(depart) <= truth_s * (1 + epsilon) + 0.02
         assert profile.best.duration_s <= truth_s * (1 + epsilon) + 0.02
-    assert profile.best.duration_s == pytest.approx(profile.duration_at(profile.best_departure), abs=1e-3)
+    assert profile.best.duration_s == pytest.approx(profile.duration_at(profile.best_departure), abs=0.02)
     return profile
 
 

@@ -117,7 +117,7 @@ def estimate(oracle: Oracle, router: Router, request: routing_pb2.EstimateReques
         **_given(request, "radius_m", "landmarks"),
     )
     response = routing_pb2.EstimateResponse(
-        duration_s=found.duration_s, exact=found.exact, traffic=f"TRAFFIC_{found.traffic.upper()}"
+        duration_s=found.duration_s, searched=found.searched, traffic=f"TRAFFIC_{found.traffic.upper()}"
     )
     if found.route:
         fill_route(response.route, found.route)

@@ -62,7 +62,7 @@ class OraclePlan:
     def build(self, progress: Progress = silent) -> Tables:
         if self.size_bytes > MOST_BYTES:
             raise LimitExceeded(
-                f"the oracle would take about {self.size_bytes / 1e9:.1f} GB, over the limit of {MOST_BYTES / 1e9:g} GB: "
+                f"the oracle would take {self.size_bytes / 1e9:.1f} GB, over the limit of {MOST_BYTES / 1e9:g} GB: "
                 "choose fewer landmarks or a larger epsilon"
             )
         profiles, count = list(self._first), len(self.landmarks)

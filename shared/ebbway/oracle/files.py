@@ -41,7 +41,7 @@ def read_tables(region_folder: Path, region: Region) -> Tables:
 
 
 def _week_digest(region: Region) -> str:
-    """Covers all that the profiles rest on and the fingerprint does not: speeds, turn costs, and which roads are gates."""
+    """All that the profiles rest on besides the fingerprint: speeds, turn costs, and which roads are gates."""
     digest = xxh3_64()
     for array in (*region.week, region.network.turns.cost_s, region.overlay.exit_road, region.interiors.entry_road):
         digest.update(np.ascontiguousarray(array).data)

@@ -36,7 +36,7 @@ class End(NamedTuple):
 def join(index: Index, clock: LocalClock, near: End, far: End, guess_s: float) -> tuple[float, int]:
     """Return the arrival, and the landmark on its way or -1.
 
-    The far ball was grown back from an arrival at `guess_s`. If that is NaN there is none yet, and the result is a guess.
+    The far ball was grown back from an arrival at `guess_s`. With NaN there is none yet, and this makes the guess.
     """
     tables, arrive_s, through, guessing = index.tables, np.inf, np.int64(-1), np.isnan(guess_s)
     for road in near.work.path[: near.settled]:

@@ -42,13 +42,13 @@ LANDMARKS_PER_BALL = 2
 @dataclass(eq=False)
 class Estimate:
     duration_s: float
-    exact: bool  # the ends were so close, or so remote, that a search found the fastest route itself
+    searched: bool  # the ends were so close, or so remote, that no landmark was used: a search found the way
     traffic: TrafficKind  # never "live"
     route: Route | None  # the path that the estimate stands for, driven; only if asked for
 
     def as_dict(self) -> dict[str, Any]:
         route = {"route": self.route.as_dict()} if self.route else {}
-        return {"duration_s": self.duration_s, "exact": self.exact, "traffic": self.traffic, **route}
+        return {"duration_s": self.duration_s, "searched": self.searched, "traffic": self.traffic, **route}
 
 
 class Oracle:
@@ -91,8 +91,8 @@ class Oracle:
             graph = near.metric.graph(depart_s, self._limits)
             ball = Ball(near.scratch.overlay.opened, LEAVES, inf, int(landmarks), self._marks)
             grown = self._grow_forward(near, graph, trip, ball)
-            arrive_s, through, exact = grown.best.arrive_s, -1, not grown.cut_short
-            if not exact:
+            arrive_s, through, searched = grown.best.arrive_s, -1, not grown.cut_short
+            if not searched:
                 start = End(trip.origin.road, near.scratch.work, grown.road_count)
                 guess_s = join(
                     self._index, graph.traffic.clock, start, End(trip.destination.road, far.scratch.work, 0), nan
@@ -109,8 +109,8 @@ class Oracle:
                 if leg is None:
                     raise near.no_route(*trip, between(origin, destination))
                 if arrive_s == inf:
-                    arrive_s, exact = leg.arrive_s, True
-            return Estimate(arrive_s - depart_s, exact, self._traffic, near.route([leg]) if path and leg else None)
+                    arrive_s, searched = leg.arrive_s, True
+            return Estimate(arrive_s - depart_s, searched, self._traffic, near.route([leg]) if path and leg else None)
 
     def _grow_forward(self, query: Query, graph: Graph, trip: Trip, ball: Ball) -> Grown:
         return grow_ball(graph, self.region.overlay, query.metric.cliques, trip, query.scratch.work, ball)

@@ -42,7 +42,7 @@ def areas_within(
 ) -> list[dict[str, Any]]:
     """A GeoJSON geometry for each limit.
 
-    `starts` and `ends` hold (lon, lat, time) of the segments that were reached, and `road_points` (lon, lat) of all roads.
+    `starts` and `ends` hold (lon, lat, time) of the segments reached, and `road_points` (lon, lat) of all roads.
     """
     frame = _frame_around(np.r_[starts, ends][:, :2])
     road_s = np.full(frame.shape, _NO_ROAD)

@@ -3,9 +3,9 @@
 A search at one departure covers the following ones in two ways. By FIFO none of them arrives earlier, so the path found
 will do until its own exact function is 1 + epsilon times that bound. And until a certificate fails, it is the best.
 
-Where the first way takes long steps, the overlay searches. Otherwise the exact search does, within a corridor: the roads
-that the first departure of a part of the window can reach before the last must have left them. Halving the part narrows
-the corridor, and so leaves fewer certificates to fail.
+Where the first way takes long steps, the overlay searches. Otherwise the exact search does, within a corridor: the
+roads that the first departure of a part of the window can reach before the last must have left them. Halving the part
+narrows the corridor, and so leaves fewer certificates to fail.
 """
 
 from collections.abc import Iterator

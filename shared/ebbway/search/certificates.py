@@ -45,7 +45,7 @@ class Span(NamedTuple):
 
 @kernel
 def follow_path(graph: Graph, path: Path, span: Span, points: Float64Array) -> int:
-    """Write the path's exact function as (departure, duration), as far as there is room. Return the number of points."""
+    """Write the path's exact function as (departure, duration) points, as many as there is room for, and count them."""
     count, depart_s, last_s, last = 0, span.start_s, span.start_s, Line(np.inf, 0.0, 0.0)
     while count + 2 <= len(points):
         line = _along(graph, path, depart_s)

@@ -16,6 +16,7 @@ from ebbway.kernel import Float64Array, Int64Array, kernel, rare_step, step
 from ebbway.lanes import float_bits
 from ebbway.network.anchors import Anchors, lon_lat_at, offset_at_m
 from ebbway.network.geodesy import distance_m
+from ebbway.network.roads import Shapes
 from ebbway.search.ends import Graph, Trip, begin_trip, ends_on, stretch_end_s
 from ebbway.search.landmarks import ahead_s
 from ebbway.search.limits import is_banned, may_drive
@@ -53,9 +54,10 @@ def cheapest_path(graph: Graph, trip: Trip, terms: Terms, work: Workspace, pool:
     """Returns the best path so far, if any, when it runs out of labels."""
     origin, destination, shapes, turns = trip.origin, trip.destination, graph.shapes, graph.turns
     begin_trip(graph, Trip(Anchors(origin.road[:0], origin.position[:0]), destination, trip.depart_s), work)
+    goal = lon_lat_at(shapes, destination.position[0])
     for road in destination.road:
-        pool.offers[road]["cost"], pool.offers[road]["ahead"] = np.inf, 0.0
-    goal_lon, goal_lat = lon_lat_at(shapes, destination.position[0])
+        pool.offers[road]["cost"] = np.inf
+        pool.offers[road]["ahead"] = _least_cost(shapes, terms, shapes.first_point[road], goal)
     bound, arrive_s, last_label, last_anchor = terms.bound, np.inf, np.int64(0), 0
     made = queued = starts = np.int64(0)
     while starts < len(origin.road) or (queued and pool.heap[0] >> 32 <= float_bits(bound)):
@@ -106,22 +108,16 @@ def cheapest_path(graph: Graph, trip: Trip, terms: Terms, work: Workspace, pool:
             length_m = np.float64(shapes.point_offset_m[int(end)])
         if left_s == np.inf or start >= end:
             continue
-        crow_m = -1.0
+        least_cost = -1.0
         for turn in range(turns.first_turn[road], turns.first_turn[road + 1]):
             if graph.limits.apply and is_banned(graph.limits, graph.traffic.clock, turns.ban[turn], left_s):
                 continue
             onto, entry_s = np.int64(turns.onto[turn]), left_s + turns.cost_s[turn]
             state, offer = work.labels[onto], pool.offers[onto]
             if not is_labelled(work, onto):
-                if crow_m < 0:
-                    node = shapes.point_node[int(end)]
-                    crow_m = (
-                        distance_m(shapes.node_lon[node], shapes.node_lat[node], goal_lon, goal_lat)
-                        if terms.least_per_m
-                        else 0.0
-                    )
+                least_cost = least_cost if least_cost >= 0 else _least_cost(shapes, terms, int(end), goal)
                 open_label(work, onto, ahead_s(graph.landmarks, work, onto))
-                offer["cost"], offer["ahead"] = np.inf, terms.least_per_m * crow_m + terms.per_s * state["ahead_s"]
+                offer["cost"], offer["ahead"] = np.inf, least_cost + terms.per_s * state["ahead_s"]
             if entry_s + state["ahead_s"] > terms.deadline_s or (
                 state["time_s"] < np.inf and entry_s >= state["time_s"] - terms.margin_s
             ):
@@ -156,6 +152,14 @@ def cheapest_path(graph: Graph, trip: Trip, terms: Terms, work: Workspace, pool:
 @step
 def _cost(terms: Terms, length_m: float, duration_s: float) -> float:
     return co2_g(terms.curve, length_m, duration_s) + terms.per_s * duration_s
+
+
+@step
+def _least_cost(shapes: Shapes, terms: Terms, point: int, goal: tuple[float, float]) -> float:
+    if terms.least_per_m == 0:
+        return 0.0
+    node = shapes.point_node[point]
+    return terms.least_per_m * distance_m(shapes.node_lon[node], shapes.node_lat[node], goal[0], goal[1])
 
 
 @rare_step
