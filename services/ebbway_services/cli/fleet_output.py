@@ -64,9 +64,8 @@ def show_plan(plan: "FleetPlan") -> None:
     lines = []
     for stop in plan.late:
         what = "its end" if stop["id"] is None else named(stop["type"], stop["id"])
-        lines.append(
-            f"{named('vehicle', stop['vehicle'])} is {stop['late_s'] if plane else duration_text(stop['late_s'])} late for {what}"
-        )
+        late = stop["late_s"] if plane else duration_text(stop["late_s"])
+        lines.append(f"{named('vehicle', stop['vehicle'])} is {late} late for {what}")
     for route in plan.routes:
         causes = [each["cause"] for each in route["violations"] if each["cause"] != "delay"]
         lines += [f"{named('vehicle', route['vehicle'])} has violations: {', '.join(causes)}"] * bool(causes)

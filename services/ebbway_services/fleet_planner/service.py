@@ -41,6 +41,7 @@ class FleetPlanner(Service):
         registry = self.process.registry
         self._running = Gauge("ebbway_fleet_plans_running", "Plans being worked on.", registry=registry)
         self._stops = Counter("ebbway_fleet_stops", "Stops in finished plans.", ["outcome"], registry=registry)
+        self._stops.labels("planned")
         self._turns = threading.BoundedSemaphore(MAX_PLANS)
         self._travel = RemoteTravel(self.process)
         compile_kernels()

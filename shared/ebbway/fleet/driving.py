@@ -17,6 +17,7 @@ from ebbway.fleet.travel import Travel, Trip, vehicle_for
 from ebbway.kernel import Float64Array
 
 STANDING = Trip(0.0, 0.0, 0.0)
+ROUNDING_S = 0.99  # by which the times in a plan may differ from the exact ones
 _SLIGHT = 1e-4
 
 Violation = dict[str, Any]  # as in VROOM: a cause, and perhaps a duration
@@ -101,7 +102,8 @@ class Driver:
         """A break is taken where the vehicle is, or at the next stop if it can get there before the break begins."""
         visit = self._to(vehicle, before, None, None)
         opens_s = next((opens for opens, closes in pause.windows if closes >= before.leave_s), 0.0)
-        if opens_s > before.leave_s and before.site not in (None, onward) and arrival_s != before.leave_s:
+        stayed = arrival_s is not None and arrival_s <= before.leave_s + ROUNDING_S
+        if opens_s > before.leave_s and before.site not in (None, onward) and not stayed:
             ahead = self._to(vehicle, before, onward, arrival_s)
             visit = ahead if ahead.arrival_s <= opens_s and not ahead.violations else visit
         visit.kind, visit.stop, visit.service_s = "break", pause, pause.service_s
@@ -117,7 +119,7 @@ class Driver:
                 violations.append({"cause": "no_route", "message": found})
             else:
                 trip = found
-        if arrival_s is not None:
+        if arrival_s is not None and abs(before.leave_s + trip.duration_s - arrival_s) > ROUNDING_S:
             trip = trip._replace(duration_s=max(arrival_s - before.leave_s, 0.0))
         arrival_s = before.leave_s + trip.duration_s
         return Visit(

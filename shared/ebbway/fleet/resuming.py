@@ -34,6 +34,10 @@ def begun_tours(given: list[GivenTour], now_s: float) -> dict[int, Begun]:
             raise InvalidInput("the earlier plan needs the arrival of each step, to tell what is done")
         if tour.depart_s < now_s:
             left = sum(leave_s is not None and leave_s < now_s for leave_s in tour.leavings_s)
+            if _drove_ahead(tour, left):
+                left = next(
+                    (at for at in range(left, len(tour.stops)) if isinstance(tour.stops[at], Task)), len(tour.stops)
+                )
             past = {
                 at: time_s
                 for at, time_s in enumerate(tour.arrivals_s[: left + 1])
@@ -41,6 +45,16 @@ def begun_tours(given: list[GivenTour], now_s: float) -> dict[int, Begun]:
             }
             begun[tour.vehicle] = Begun(tour.depart_s, tour.stops[: left + 1], past, left == len(tour.stops))
     return begun
+
+
+def _drove_ahead(tour: GivenTour, position: int) -> bool:
+    """Whether this is a break that the vehicle takes at its next stop."""
+    leavings_s = [tour.depart_s, *tour.leavings_s]
+    while 0 <= position < len(tour.stops) and isinstance(tour.stops[position], Break):
+        if (tour.arrivals_s[position] or 0.0) > (leavings_s[position] or 0.0) + 1:
+            return True
+        position -= 1
+    return False
 
 
 def resume(model: Model, driver: Driver, given: list[GivenTour], begun: dict[int, Begun], now_s: float) -> None:
@@ -86,18 +100,23 @@ def resume(model: Model, driver: Driver, given: list[GivenTour], begun: dict[int
 
 
 def starting_tours(problem: Problem, model: Model, given: list[GivenTour], begun: dict[int, Begun]) -> list[Tour]:
-    """What is left of the given tours, in the solver's steps."""
-    number_of = {task: number for number, task in enumerate(problem.tasks)}
+    """What is left of the given tours, in the solver's steps. A shipment that is split or reversed is left out."""
+    number_of: dict[Task | Break, int] = {task: number for number, task in enumerate(problem.tasks)}
     tours = [list(ends) for ends in model.vehicles[["first", "last"]].tolist()]
+    partners, leads = model.steps["partner"], model.steps["leads"]
     for tour in given:
-        left = tour.stops[len(begun[tour.vehicle].stops) if tour.vehicle in begun else 0 :]
-        tasks = [number_of[stop] for stop in left if isinstance(stop, Task)]
-        position = {task: at for at, task in enumerate(tasks)}
-        partners, leads = model.steps["partner"], model.steps["leads"]
-        tours[tour.vehicle][1:1] = [
-            task
-            for task in tasks
-            if partners[task] < 0
-            or (partners[task] in position and leads[task] == (position[task] < position[partners[task]]))
+        own, breaks = tours[tour.vehicle], problem.vehicles[tour.vehicle].breaks
+        number_of |= {pause: number for number, pause in enumerate(breaks, own[1] - len(breaks))}
+        steps = [
+            number_of[stop] for stop in tour.stops[len(begun[tour.vehicle].stops) if tour.vehicle in begun else 0 :]
+        ]
+        if [step for step in steps if step >= len(problem.tasks)] != list(range(own[0] + 1, own[1])):
+            steps = [step for step in steps if step < len(problem.tasks)]  # the solver will place the breaks
+        position = {step: at for at, step in enumerate(steps)}
+        own[1:1] = [
+            step
+            for step in steps
+            if partners[step] < 0
+            or (partners[step] in position and leads[step] == (position[step] < position[partners[step]]))
         ]
     return tours

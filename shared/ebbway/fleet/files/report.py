@@ -16,6 +16,7 @@ h2 { margin: 2rem 0 .6rem; font-size: 1.15rem } h3 { margin: 1.6rem 0 .4rem; fon
 dl { display: flex; flex-wrap: wrap; gap: .5rem 2.2rem; margin: 0 } dt, small { color: #566270 }
 dd { margin: 0; font-size: 1.3rem; font-weight: 600 } small { font-weight: 400 }
 svg { width: 100%; background: #f5f6f7; border-radius: 6px } svg text { font-size: 12px; fill: #566270 }
+polyline { fill: none; stroke-width: 2.5; stroke-linejoin: round }
 svg:has(.tour:hover) .tour:not(:hover) { opacity: .15 }
 table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums }
 th, td { text-align: left; padding: .2rem .8rem .2rem 0; border-bottom: 1px solid #dde1e5 }
@@ -80,7 +81,7 @@ def _map(plan: ShownPlan) -> str:
     shapes = []
     for number, route in enumerate(plan.routes):
         line = " ".join(f"{x:g},{y:g}" for x, y in drawn(route.line).tolist())
-        path = f'<polyline points="{line}" fill="none" stroke="{_colour(number)}" stroke-width="2.5" stroke-linejoin="round"/>'
+        path = f'<polyline points="{line}" stroke="{_colour(number)}"/>'
         stops = "".join(marker(step, _colour(number)) for step in route.steps if step.location and step.kind != "break")
         shapes.append(f'<g class="tour"><title>{escape(_name(route))}</title>{path}{stops}</g>')
     shapes += [marker(stop, "#fff") for stop in plan.unassigned if stop.location]
@@ -100,7 +101,8 @@ def _timeline(plan: ShownPlan) -> str:
         return round(_LABELS + (time_s - start_s) / (end_s - start_s) * (_WIDTH - _LABELS - _MARGIN), 1)
 
     def bar(from_s: float, to_s: float, middle: int, thickness: int, colour: str, title: str) -> str:
-        box = f'x="{x(from_s)}" y="{middle - thickness / 2}" width="{max(x(to_s) - x(from_s), 1):.1f}" height="{thickness}"'
+        width = max(x(to_s) - x(from_s) - 0.5, 1)
+        box = f'x="{x(from_s)}" y="{middle - thickness / 2}" width="{width:.1f}" height="{thickness}"'
         return f'<rect {box} fill="{colour}"><title>{escape(title)}</title></rect>'
 
     shapes = [

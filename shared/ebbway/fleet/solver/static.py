@@ -138,7 +138,8 @@ class _StaticView:
                 later, later_in_use, later_ticks = timing(partner)
                 for end, activity in ((task, kind.PICKUP), (partner, kind.DELIVERY)):
                     self._task[activity, len(shipments)], self._activity[end] = end, (activity, len(shipments))
-                times = (*windows[in_use], ticks, *later[later_in_use], later_ticks)
+                opens, closes = later[later_in_use]
+                times = (*windows[in_use], ticks, opens, max(closes, windows[in_use][0]), later_ticks)
                 shipments.append(
                     pyvrp.Shipment(self._node[task], self._node[partner], *times, self._amounts(change, 0))
                 )
