@@ -10,4 +10,5 @@ data:
   EBBWAY_PEERS: >-
     traffic-prediction=traffic-prediction:50051
     td-routing=td-routing:50051
+    fleet-planner=fleet-planner:50051
     alternatives=alternatives:50051

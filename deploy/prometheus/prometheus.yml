@@ -15,4 +15,5 @@ scrape_configs:
           - traffic-prediction
           - td-routing
           - alternatives
+          - fleet-planner
           - gateway
