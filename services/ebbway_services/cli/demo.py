@@ -49,6 +49,7 @@ def demo(
                 services=CHECKED_SERVICES if check else None,
                 state=scratch / "state",
                 clock="events",
+                base_map_credit="All traffic is simulated",
                 grpc_port=_port(grpc_port, 0 if check else GRPC_PORT),
                 http_port=_port(http_port, 0 if check else HTTP_PORT),
             )

@@ -91,7 +91,7 @@ class Settings(ClientSettings):
     tls_cert: FilePath | None = Field(None, description="Serve gRPC and HTTP over TLS with this PEM certificate.")
     tls_key: FilePath | None = Field(None, description="The certificate's PEM key.")
     base_map: str | None = Field(None, description="Tiles to show under the web map's roads: a URL with {z}, {x}, {y}.")
-    base_map_credit: str = Field("", description="The credit that those tiles ask for, as plain text.")
+    base_map_credit: str = Field("", description="Plain text for the map's credits, such as those tiles ask for.")
     log_format: Literal["auto", "json", "text"] = Field("auto", description="`auto` is text on a terminal, else JSON.")
     log_level: Literal["debug", "info", "warning", "error"] = Field("info", description="The least that is logged.")
 
