@@ -5,7 +5,8 @@ import subprocess
 import sys
 
 SUITES = {
-    "routing": "routes, live updates and the build, beside OSRM",
+    "comparison": "routes, matrices, live updates and the build, beside OSRM and Valhalla",
+    "scale": "three joined copies of metro, with a week whose days differ",
     "alternatives": "the three methods of finding alternative routes, beside OSRM",
     "serving": "gRPC Route beside the HTTP server of OSRM",
     "streaming": "5,000 fixes a second through Kafka for 5 minutes",
@@ -20,7 +21,7 @@ SUITES = {
 def main() -> None:
     listing = "\n".join(f"  {name:14}{what}" for name, what in SUITES.items())
     parser = argparse.ArgumentParser("make bench ARGS=", epilog=listing, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("suites", nargs="*", default=["routing"], metavar="SUITE", help="one of these, or `all`")
+    parser.add_argument("suites", nargs="*", default=["comparison"], metavar="SUITE", help="one of these, or `all`")
     names = parser.parse_args().suites
     if unknown := set(names) - {*SUITES, "all"}:
         parser.error(f"no suite is called {', '.join(sorted(unknown))}")
