@@ -46,7 +46,7 @@ function card({ keys, tags, route, label }, isChosen, fastest) {
     html("span", { class: "figures" },
       html("span", { class: "times" }, `${clock(seconds(route.depart))} – ${clock(seconds(route.arrive))}`),
       html("span", { class: "distance" }, distance(route.distance_m)),
-      html("span", { class: "co2" }, `${mass(route.co2_g)} CO₂`,
+      html("span", { class: "co2", title: "An estimate, from the speed on each road" }, `${mass(route.co2_g)} CO₂`,
         Boolean(percent) && html("span", { class: percent < 0 ? "saving" : "difference" }, ` ${percent < 0 ? "−" : "+"}${Math.abs(percent)}%`))));
 }
 

@@ -5,17 +5,17 @@ import { chosenOf, found, watchFound } from "./routes.js";
 
 export function showRouteLines(map) {
   const layers = layersOf(map, "route", "traffic");
+  const add = ({ route }, className, interactive = false) =>
+    L.polyline(pointsOf(route.geometry), { className, interactive, bubblingMouseEvents: false }).addTo(layers);
   const show = () => {
     const chosen = chosenOf(found.choices);
     layers.clearLayers();
-    for (const choice of [...found.choices.filter((each) => each !== chosen), chosen].filter(Boolean)) {
-      const points = pointsOf(choice.route.geometry);
-      const look = choice === chosen ? "chosen" : "other";
-      const interactive = choice !== chosen && state.tab === "route";
-      const edge = L.polyline(points, { className: `route-edge ${look}`, interactive, bubblingMouseEvents: false });
-      edge.on("click", () => change({ route: choice.keys[0] }));
-      layers.addLayer(edge).addLayer(L.polyline(points, { className: `route-line ${look}`, interactive: false }));
+    const others = found.choices.filter((each) => each !== chosen);
+    for (const choice of others) {
+      add(choice, "route-edge other", state.tab === "route").on("click", () => change({ route: choice.keys[0] }));
     }
+    for (const choice of others) add(choice, "route-line other");
+    if (chosen) for (const look of ["route-edge chosen", "route-line chosen"]) add(chosen, look);
     if (!chosen || !state.from || !state.to || state.dragging) return;
     const points = pointsOf(chosen.route.geometry);
     const walks = [[latLng(state.from), points[0]], [points.at(-1), latLng(state.to)]];

@@ -103,7 +103,8 @@ function publish(answers, more) {
     if (tag) choice.tags.push(tag);
     choice.label ??= label;
   }
-  found.choices = [...choices.values()];
+  const [fastest, ...rest] = choices.values();
+  found.choices = fastest ? [fastest, ...rest.sort((a, b) => a.route.duration_s - b.route.duration_s)] : [];
   const waiting = Boolean(answers) && others.length < OTHER_SEARCHES.length;
   changeFound({ version: found.version + 1, notes: others.map((each) => each.note).filter(Boolean), waiting, ...more });
 }
