@@ -9,6 +9,8 @@ SUITES = {
     "scale": "three joined copies of metro, with a week whose days differ",
     "alternatives": "the three methods of finding alternative routes, beside OSRM",
     "serving": "gRPC Route beside the HTTP server of OSRM",
+    "gateway": "HTTP route beside OSRM, and the web map in Chromium",
+    "osrm_fields": "the OSRM API beside a real OSRM, field by field",
     "streaming": "5,000 fixes a second through Kafka for 5 minutes",
     "maps": "route lengths on real maps, beside OSRM",
     "forecasters": "every forecaster on Los-loop, and one round on 200,000 roads",
