@@ -53,9 +53,7 @@ def test_leaving_later_never_arrives_earlier_when_the_clocks_change(router_on, b
     router = kilometre(router_on, night_s + [60] * 21)
     routes = [between(router, "ab", change + timedelta(seconds=second)) for second in range(-1200, 300, 20)]
     assert (np.diff([route.arrive.timestamp() for route in routes]) > -1e-5).all()
-    assert all(
-        route.arrive.timestamp() - route.depart.timestamp() == pytest.approx(route.duration_s) for route in routes
-    )
+    assert all((route.arrive - route.depart).total_seconds() == pytest.approx(route.duration_s) for route in routes)
 
 
 def test_both_readings_of_the_repeated_hour_have_its_speeds(router_on, between):

@@ -18,7 +18,7 @@ from ebbway.network.ragged import firsts
 from ebbway.oracle.files import write_tables
 from ebbway.oracle.placing import at_start_of, just_inside, place_landmarks
 from ebbway.oracle.tables import FROM_LANDMARK, TO_LANDMARK, Tables, thin_out
-from ebbway.overlay.ball import LEAVES, NOWHERE, Ball, grow_ball
+from ebbway.overlay.ball import LEAVES, NOWHERE, Ball, grow_ball, labelled_s
 from ebbway.overlay.cliques import LONGEST, SLICE_S
 from ebbway.overlay.latest import latest_departure
 from ebbway.parallel import core_count, in_parallel
@@ -118,8 +118,7 @@ class OraclePlan:
                         ball,
                         False,
                     )
-                taken_s = work.labels["time_s"][gates] - (time_s if way == FROM_LANDMARK else -time_s)
-                samples_s[number] = np.where(work.labels["round"][gates] == work.status["round"], taken_s, np.inf)
+                samples_s[number] = labelled_s(work, gates) - (time_s if way == FROM_LANDMARK else -time_s)
         samples_s[:, gates == road] = 0
         unit_s = (
             max(float(samples_s.max(initial=0.0, where=samples_s < np.inf)), 1.0) * (1 + self._epsilon) / (LONGEST - 1)

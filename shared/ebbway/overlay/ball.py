@@ -4,11 +4,12 @@ A ball crosses a cell by its clique unless the cell is opened or above the ball'
 the exact search.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ebbway.kernel import BoolArray, Int32Array, frozen, kernel, step
+from ebbway.kernel import BoolArray, Float64Array, Int32Array, frozen, kernel, step
 from ebbway.network.anchors import Anchors
 from ebbway.overlay.cells import Overlay
 from ebbway.overlay.cliques import Cliques
@@ -39,6 +40,11 @@ class Grown(NamedTuple):
     radius_s: float  # every label up to this is final; inf if no road is left
     best: Finish
     cut_short: bool  # by the count, so that a better finish may lie beyond
+
+
+def labelled_s(work: Workspace, roads: NDArray[Any]) -> Float64Array:
+    """The times in a ball's labels; inf for a road that has none."""
+    return np.where(work.labels["round"][roads] == work.status["round"], work.labels["time_s"][roads], np.inf)
 
 
 def rim_of(work: Workspace) -> Int32Array:

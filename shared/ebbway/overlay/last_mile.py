@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ebbway.emissions.curves import co2_g
-from ebbway.kernel import BoolArray, Float64Array, Int32Array, Int64Array, kernel, rare_step, step
+from ebbway.kernel import Float64Array, Int32Array, Int64Array, kernel, rare_step, step
 from ebbway.network.anchors import Anchors, offset_at_m
-from ebbway.overlay.cells import NO_CELL, Interiors, Overlay
+from ebbway.overlay.cells import Overlay
 from ebbway.search.earliest import scan_road
 from ebbway.search.ends import Finish, Graph, Trip, begin_trip, finish_on, relax
 from ebbway.search.landmarks import aim_at
@@ -20,29 +20,41 @@ from ebbway.search.workspace import Workspace, dequeue, has_key_below, is_labell
 _FROM_BALL = -(1 << 30)  # the parent of a label that was copied from the ball
 
 
-class Targets(NamedTuple):
+class Places(NamedTuple):
     first_anchor: Int64Array
     road: Int32Array
     position: Float64Array
 
 
-class Row(NamedTuple):
-    """A value per target; a duration is NaN until it is known."""
+class Seeds(NamedTuple):
+    """Per target, the roads of a ball that its search starts from."""
+
+    first_seed: Int64Array
+    road: Int64Array
+
+
+class Sources(NamedTuple):
+    """Places whose balls are grown."""
+
+    places: Places
+    depart_s: float
+    radius_s: float
+    seeds_s: Float64Array  # [source, seed]: the ball's label
+    ball: Workspace  # for distances and CO2, which take one source at a time
+
+
+class Rows(NamedTuple):
+    """Values by [source, target]; a duration is NaN until it is known."""
 
     durations_s: Float64Array
-    distances_m: Float64Array  # empty unless wanted; the ball must then cross no cells but leaves
+    distances_m: Float64Array  # without columns unless wanted; the ball must then cross no cells but leaves
     co2_g: Float64Array
 
 
-class Source(NamedTuple):
-    """A grown ball."""
-
+class _Tree(NamedTuple):
     origin: Anchors
     depart_s: float
-    radius_s: float
     ball: Workspace
-    opened: BoolArray
-    by_cliques: bool
 
 
 class Tally(NamedTuple):
@@ -57,43 +69,43 @@ class Tally(NamedTuple):
 @kernel
 def reach_targets(
     graph: Graph,
-    cells: tuple[Overlay, Interiors],
-    source: Source,
-    targets: Targets,
+    overlay: Overlay,
+    sources: Sources,
+    targets: Places,
+    seeds: Seeds,
     work: Workspace,
     tally: Tally,
-    row: Row,
+    rows: Rows,
 ) -> int:
-    """Fill in the targets that lie within the ball, and count the others."""
-    overlay, interiors = cells
-    missing = 0
-    for target in range(len(row.durations_s)):
-        if not np.isnan(row.durations_s[target]):
-            continue
-        first, stop = targets.first_anchor[target], targets.first_anchor[target + 1]
-        place = Anchors(targets.road[first:stop], targets.position[first:stop])
-        # Only a trip that may stay on its first road starts at the origin itself.
-        starts = len(source.origin.road) if _share_a_road(source.origin, place) else 0
-        trip = Trip(Anchors(source.origin.road[:starts], source.origin.position[:starts]), place, source.depart_s)
-        best = begin_trip(graph, trip, work)
-        seeded = NO_CELL
-        for anchor in range(len(place.road)):
-            road = np.int64(place.road[anchor])
-            if place.position[anchor] > graph.shapes.first_point[road]:
-                _seed(graph, source, work, road)
-                leaf = overlay.leaf[road]
-                if leaf != seeded and overlay.cut_level[road] == 0 and source.by_cliques and not source.opened[leaf]:
-                    seeded = leaf
-                    for entry in range(interiors.first_entry[leaf], interiors.first_entry[leaf + 1]):
-                        _seed(graph, source, work, np.int64(interiors.entry_road[entry]))
-        best = _search(graph, overlay, trip, work, best, source.radius_s, np.int64(-1))
-        if best.arrive_s - source.depart_s > source.radius_s:
-            missing += 1
-            continue
-        row.durations_s[target] = best.arrive_s - source.depart_s
-        if len(row.distances_m) and best.arrive_s < np.inf:
-            row.distances_m[target], row.co2_g[target] = _measured(graph, overlay, source, trip, best, work, tally)
+    """Fill in the trips that lie within the balls, and count the others."""
+    missing, depart_s = 0, sources.depart_s
+    for target in range(rows.durations_s.shape[1]):
+        place = _anchors(targets, target)
+        for source in range(len(rows.durations_s)):
+            if not np.isnan(rows.durations_s[source, target]):
+                continue
+            origin = _anchors(sources.places, source)
+            # Only a trip that may stay on its first road starts at the origin itself.
+            starts = len(origin.road) if _share_a_road(origin, place) else 0
+            trip = Trip(Anchors(origin.road[:starts], origin.position[:starts]), place, depart_s)
+            best = begin_trip(graph, trip, work)
+            for seed in range(seeds.first_seed[target], seeds.first_seed[target + 1]):
+                relax(graph.landmarks, work, seeds.road[seed], sources.seeds_s[source, seed], depart_s, _FROM_BALL)
+            best = _search(graph, overlay, trip, work, best, sources.radius_s, np.int64(-1))
+            if best.arrive_s - depart_s > sources.radius_s:
+                missing += 1
+                continue
+            rows.durations_s[source, target] = best.arrive_s - depart_s
+            if rows.distances_m.shape[1] and best.arrive_s < np.inf:
+                measures = _measured(graph, overlay, _Tree(origin, depart_s, sources.ball), trip, best, work, tally)
+                rows.distances_m[source, target], rows.co2_g[source, target] = measures
     return missing
+
+
+@step
+def _anchors(places: Places, place: int) -> Anchors:
+    first, stop = places.first_anchor[place], places.first_anchor[place + 1]
+    return Anchors(places.road[first:stop], places.position[first:stop])
 
 
 @step
@@ -103,12 +115,6 @@ def _share_a_road(origin: Anchors, place: Anchors) -> bool:
         for other in place.road:
             shared |= road == other
     return shared
-
-
-@rare_step
-def _seed(graph: Graph, source: Source, work: Workspace, road: int) -> None:
-    if is_labelled(source.ball, road):
-        relax(graph.landmarks, work, road, source.ball.labels[road]["time_s"], source.depart_s, _FROM_BALL)
 
 
 @rare_step
@@ -130,7 +136,7 @@ def _search(
 
 @step
 def _measured(
-    graph: Graph, overlay: Overlay, source: Source, trip: Trip, best: Finish, work: Workspace, tally: Tally
+    graph: Graph, overlay: Overlay, source: _Tree, trip: Trip, best: Finish, work: Workspace, tally: Tally
 ) -> tuple[float, float]:
     road = np.int64(trip.destination.road[best.anchor])
     distance_m = offset_at_m(graph.shapes, trip.destination.position[best.anchor])
@@ -152,7 +158,7 @@ def _measured(
         if by_clique:
             start_search(work)
             aim_at(graph.landmarks, work, end, False)
-            _seed(graph, source, work, start)
+            relax(graph.landmarks, work, start, ball.labels[start]["time_s"], source.depart_s, _FROM_BALL)
             _search(graph, overlay, trip, work, Finish(np.inf, np.int64(-1), np.int64(-1)), np.inf, end)
             if not is_labelled(work, end):
                 return np.nan, np.nan
@@ -167,7 +173,7 @@ def _measured(
 
 @rare_step
 def _back_along_roads(
-    graph: Graph, source: Source, work: Workspace, tally: Tally, road: int, one_road: bool
+    graph: Graph, source: _Tree, work: Workspace, tally: Tally, road: int, one_road: bool
 ) -> tuple[int, float, float]:
     """Add up the roads that lead to one. Also return the ball's road where they start, or below 0 for the origin."""
     shapes, distance_m, emitted_g = graph.shapes, 0.0, 0.0

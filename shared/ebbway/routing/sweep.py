@@ -18,7 +18,7 @@ import numpy as np
 from ebbway.cancellation import stop_if_cancelled
 from ebbway.kernel import Float64Array, Int32Array, frozen
 from ebbway.network.anchors import Anchors
-from ebbway.overlay.ball import NO_LEVEL, Ball, grow_ball
+from ebbway.overlay.ball import NO_LEVEL, Ball, grow_ball, labelled_s
 from ebbway.overlay.latest import latest_departure
 from ebbway.routing.arrive_by import backward, without_closures
 from ebbway.routing.query import Query
@@ -129,7 +129,7 @@ class Sweep:
         roads = work.path[: grown.road_count].copy()
         earliest_s = work.labels["time_s"][roads]
         latest_departure(fifo, backward(metric), Trip(*self._ends, latest_s), work, scratch, ball, False)
-        in_time = (work.labels["round"][roads] == work.status["round"]) & (earliest_s <= -work.labels["time_s"][roads])
+        in_time = earliest_s <= -labelled_s(work, roads)
         roads = np.concatenate([roads[in_time], self._ends[0].road, self._ends[1].road])
         if outer_roads is not None:
             self._flags[outer_roads] |= _OUTSIDE
