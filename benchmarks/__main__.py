@@ -12,6 +12,8 @@ SUITES = {
     "gateway": "HTTP route beside OSRM, and the web map in Chromium",
     "osrm_fields": "the OSRM API beside a real OSRM, field by field",
     "streaming": "5,000 fixes a second through Kafka for 5 minutes",
+    "planning": "arrive-by, profiles, matrices beside OSRM, isochrones and least CO2",
+    "oracle": "the distance oracle by its number of landmarks",
     "maps": "route lengths on real maps, beside OSRM",
     "forecasters": "every forecaster on Los-loop, and one round on 200,000 roads",
     "matching": "map matching: speed, share and accuracy, beside OSRM",
