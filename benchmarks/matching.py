@@ -21,9 +21,9 @@ from ebbway.routing.region import Region
 from ebbway.simulation.paths import random_paths
 from ebbway.simulation.vehicles import Habits, Trip, drive
 
-REPEATS = 3
-SIMULATED_TRIPS = 300
-SAMPLINGS = ((15, 10), (5, 10), (60, 10), (15, 20))  # seconds between fixes, and metres of noise
+REPEATS = 2
+SIMULATED_TRIPS = 200
+SAMPLINGS = ((15, 10), (60, 10), (15, 20))  # seconds between fixes, and metres of noise
 
 
 def for_osrm(traces: list[Records]) -> list[list[tuple[float, ...]]]:

@@ -15,11 +15,10 @@ from scipy.sparse.linalg import LinearOperator, cg
 from ebbway.cancellation import stop_if_cancelled
 from ebbway.kernel import BoolArray, Float32Array, Float64Array, Int64Array
 
-NEWTON_STEPS = 15
+NEWTON_STEPS = 8
 GRADIENT_STEPS = 30
-LARGEST_STEP = 1.0
 CLOSE_ENOUGH = 0.02
-TAIL = 0.3  # the prior of a logarithm is Student's t: at this size its pull is halved
+TAIL = 0.5  # the prior of a logarithm is Student's t: at this size its pull is halved
 
 
 class Effect(NamedTuple):
@@ -80,13 +79,14 @@ def _fitted(design: csr_array, pull_s: Float64Array, heavy_tailed: BoolArray, sa
         prior_s = pull_s / (1 + heavy_tailed * (logarithms / TAIL) ** 2)
         mean_s = samples.expected_s * np.exp(design @ logarithms)
         gradient = transposed @ (samples.spent_s - mean_s) - prior_s * logarithms
-        diagonal, shape = transposed @ mean_s + prior_s, (len(prior_s),) * 2
+        weight_s = (mean_s + samples.spent_s) / 2  # the true curvature, `mean_s`, overshoots on a jam
+        diagonal, shape = transposed @ weight_s + prior_s, (len(prior_s),) * 2
         curvature = LinearOperator(
-            shape, lambda x, m=mean_s, p=prior_s: transposed @ (m * (design @ x)) + p * x, dtype=float
+            shape, lambda x, m=weight_s, p=prior_s: transposed @ (m * (design @ x)) + p * x, dtype=float
         )
         scaling = LinearOperator(shape, lambda x, d=diagonal: x / d, dtype=float)
         step, _ = cg(curvature, gradient, M=scaling, rtol=1e-4, maxiter=GRADIENT_STEPS)
-        logarithms += step / max(1.0, float(np.abs(design @ step).max()) / LARGEST_STEP)
+        logarithms += step
         if np.abs(step).max() < CLOSE_ENOUGH:
             break
     return logarithms

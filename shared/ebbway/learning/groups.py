@@ -15,20 +15,20 @@ SLOT_S = 1800  # slot s is the half hour around s * SLOT_S after Monday's midnig
 SLOTS = WEEK_S // SLOT_S
 SIGNAL_S = 6.0  # a junction where every turn costs this much has lights
 
-# Seconds of driving that move a factor halfway.
+# Seconds of driving that move a factor halfway; set by cross-validation within Porto's training trips.
 PRIORS_S = {
-    "all": 2000.0,
-    "class": 3000.0,
-    "junction": 2000.0,
-    "district": 6000.0,
-    "block": 1500.0,
-    "street": 300.0,
-    "road": 100.0,
-    "time": 6000.0,
-    "class and time": 8000.0,
-    "district and time": 8000.0,
-    "street and time": 600.0,
-    "road and time": 200.0,
+    "all": 3000.0,
+    "class": 6000.0,
+    "junction": 4000.0,
+    "district": 12_000.0,
+    "block": 2500.0,
+    "street": 600.0,
+    "road": 300.0,
+    "time": 9000.0,
+    "class and time": 12_000.0,
+    "district and time": 12_000.0,
+    "street and time": 1000.0,
+    "road and time": 400.0,
 }
 
 

@@ -50,9 +50,13 @@ def drive(
 ) -> Probes:
     """Return the fixes of the trips in time order. Trip i is the vehicle NAME-i."""
     habits = habits or Habits()
+    jams_on: dict[int, list[Jam]] = {}
+    for jam in jams:
+        for road in jam.roads.tolist():
+            jams_on.setdefault(road, []).append(jam)
     traces = [np.empty((4, 0))]
     for number, trip in enumerate(trips):
-        moments_s, reached_m = _schedule(region, trip, rng, jams, habits)
+        moments_s, reached_m = _schedule(region, trip, rng, jams_on, habits)
         time_s = np.arange(trip.depart_s, moments_s[-1], habits.fix_every_s)
         lon, lat = places_along(region.network, trip.path, np.interp(time_s, moments_s, reached_m))
         east, north = rng.normal(0.0, habits.noise_m / METRES_PER_DEGREE, (2, len(time_s)))
@@ -73,7 +77,7 @@ def places_along(network: Network, path: Int32Array, along_m: Float64Array) -> t
 
 
 def _schedule(
-    region: Region, trip: Trip, rng: np.random.Generator, jams: Sequence[Jam], habits: Habits
+    region: Region, trip: Trip, rng: np.random.Generator, jams_on: dict[int, list[Jam]], habits: Habits
 ) -> tuple[Float64Array, Float64Array]:
     """Return when the vehicle reaches and leaves the end of each road, and how far along its path that is."""
     network, path = region.network, trip.path
@@ -81,11 +85,9 @@ def _schedule(
     pace = rng.lognormal(rng.normal(0.0, habits.driver_spread), habits.road_spread, len(path))
     driving_s = pace * region.typical_delays_s(path, np.array([trip.depart_s]))[:, 0]
     turning_s = _turn_costs_s(network, path)
-    in_jams = [np.isin(path, jam.roads) for jam in jams]
-    for at in np.flatnonzero(np.any(in_jams, axis=0)) if jams else ():
-        enter_s = trip.depart_s + driving_s[:at].sum() + turning_s[:at].sum()
-        for jam, in_jam in zip(jams, in_jams, strict=True):
-            if in_jam[at] and jam.start_s <= enter_s < jam.end_s:
+    for at, road in enumerate(path.tolist()):
+        for jam in jams_on.get(road, ()):
+            if jam.start_s <= trip.depart_s + driving_s[:at].sum() + turning_s[:at].sum() < jam.end_s:
                 driving_s[at] = max(driving_s[at], pace[at] * 3.6 * length_m[at] / jam.speed_kmh)
     moments_s = trip.depart_s + np.cumsum(np.r_[0.0, np.c_[driving_s, turning_s].ravel()])
     return moments_s, np.r_[0.0, np.repeat(np.cumsum(length_m), 2)]
