@@ -58,17 +58,17 @@ class FleetPlanner(Service):
             if isinstance(outcome, Exception):
                 raise Unavailable("fleet-planner is shutting down") if self.process.stopping.is_set() else outcome
             if isinstance(outcome, FleetPlan):
-                yield messages.PlanResponse(stage="Done", done=1.0, plan=outcome.export(), final=True)
+                yield messages.PlanResponse(stage="Done", done=1.0, plan=outcome.export().decode(), final=True)
                 return
             plan, job.interim = job.interim, None
-            yield messages.PlanResponse(stage=job.stage, done=job.done, plan=plan.export() if plan else b"")
+            yield messages.PlanResponse(stage=job.stage, done=job.done, plan=plan.export().decode() if plan else "")
 
     def Evaluate(self, request: messages.EvaluateRequest, context: grpc.ServicerContext) -> messages.EvaluateResponse:
         given = _plan_in(request.plan)
         plan = evaluate_fleet_plan(
             self._problem(request.problem, given), given, self._travel, geometry=request.geometry
         )
-        return messages.EvaluateResponse(plan=plan.export())
+        return messages.EvaluateResponse(plan=plan.export().decode())
 
     def Export(self, request: messages.ExportRequest, context: grpc.ServicerContext) -> messages.FleetFile:
         file = exported(plan_document(Upload("the plan", request.plan.encode())), request.format)

@@ -32,6 +32,7 @@ def document_of(
     summary |= {key: writer.number(_total(route[key] for route in routes)) for key in _SUMMED}
     for key in ("delivery", "pickup") if problem.dimensions else ():
         summary[key] = _amounts(sum((np.array(route[key]) for route in routes), np.zeros(problem.dimensions)))
+    summary |= {"amount": summary["delivery"]} if problem.dimensions else {}  # its older name
     summary["violations"] = writer.summed([violation for route in routes for violation in route["violations"]])
     summary["balance"] = {"load": _spread(map(_load_share, tours)), "time": _spread(r["working_time"] for r in routes)}
     late = [
@@ -99,6 +100,7 @@ class _Writer:
             route[key] = _amounts(
                 sum((np.array(getattr(task, key)) for task in tasks), np.zeros(len(vehicle.capacity)))
             )
+        route |= {"amount": route["delivery"]} if self._problem.dimensions else {}
         violations = [violation for step in steps for violation in step["violations"]]
         route["violations"] = self.summed(violations + [{"cause": "missing_break"}] * tour.missing_breaks)
         route["steps"] = steps

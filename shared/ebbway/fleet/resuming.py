@@ -70,7 +70,7 @@ def resume(model: Model, driver: Driver, given: list[GivenTour], begun: dict[int
 
     for number in range(len(problem.vehicles)):
         start_at(number, now_s)
-    model.allowed[np.ix_(list(begun), np.flatnonzero(loads[:count, :, 0].any(axis=1)))] = False
+    model.allowed[np.ix_(np.fromiter(begun, np.int64), np.flatnonzero(loads[:count, :, 0].any(axis=1)))] = False
     for tour in given:
         if not (kept := begun.get(tour.vehicle)):
             continue

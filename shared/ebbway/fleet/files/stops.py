@@ -89,7 +89,9 @@ def problem_from_stops(
     def site(place: tuple[float, float]) -> Site:
         return Site(rows.setdefault(place, len(rows)), place)
 
-    depots, tasks, lines = [], [], {}
+    depots = []
+    tasks: list[Task] = []
+    lines: dict[Id, int] = {}
     labels = zip(table.texts("id"), table.texts("type"), table.texts("description"), strict=True)
     for row, (id_text, kind, description) in enumerate(labels):
         place, line = (lon.item(row), lat.item(row)), table.lines.item(row)

@@ -74,7 +74,7 @@ def insert(model: Model, state: State, journal: Journal, task: int, idle_first: 
     """Insert a job or a pickup with its delivery. With `idle_first`, it opens a new tour if it can."""
     partner, inserted = model.steps[task].partner, False
     for attempt in range(_ATTEMPTS):
-        least, chosen, first, second = inf, -1, 0, 0
+        least, chosen, first, second = inf, int64(-1), int64(0), int64(0)
         for number in range(len(model.vehicles)):
             journal.tried[number] = False
             journal.barred[number] = journal.barred[number] and attempt > 0
@@ -120,7 +120,7 @@ def _cheapest(
 ) -> tuple[float, int, int]:
     """Return the cost below `least`, and the positions after which the task and its partner go; else -1 for these."""
     vehicle, tour, own = model.vehicles[number], state.tours[number], model.steps[task]
-    paired, first, second = own.partner >= 0, -1, -1
+    paired, first, second = own.partner >= 0, int64(-1), int64(-1)
     if tour.tasks + 1 + paired > vehicle.most_tasks:
         return least, first, second
     for dimension in range(model.capacity.shape[1]):

@@ -108,10 +108,10 @@ def part_of(model: Model, tasks: Int64Array, vehicles: Int64Array) -> Part:
     def cut(table: Float32Array) -> Float32Array:
         return np.ascontiguousarray(table[:, places[:, None], places]) if table.size else table
 
-    tables = Tables(*map(cut, model.tables[:4]), model.tables.slices_per_tick)  # type: ignore[call-arg, arg-type]
-    actions, allowed = (
-        np.ascontiguousarray(rows) for rows in (model.actions[:, chosen], model.allowed[vehicles][:, tasks])
-    )
+    duration, distance, toll, laden = map(cut, model.tables[:4])
+    tables = Tables(duration, distance, toll, laden, model.tables.slices_per_tick)
+    actions = np.ascontiguousarray(model.actions[:, chosen])
+    allowed = np.ascontiguousarray(model.allowed[vehicles][:, tasks])
     small = Model(
         tables, steps, model.windows[chosen], actions, model.loads[chosen], fleet, model.capacity[vehicles], allowed
     )

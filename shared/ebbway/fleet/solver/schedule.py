@@ -15,6 +15,8 @@ from ebbway.kernel import Float32Array, Float64Array, Int64Array, kernel, step
 
 SLIGHT = 1e-6  # what sums of fractions may be off by
 
+_boolean: Any = np.bool_  # a literal True or False would compile a kernel once for each
+
 STOP = np.dtype(
     [("step", np.int64), ("place", np.int64)]
     + [(name, np.float64) for name in ("leave", "latest", "ticks", "distance", "cost", "per_load")]
@@ -125,14 +127,14 @@ def schedule(model: Model, state: State, number: int) -> bool:
     start = state.stops[number, 0]
     start.leave = model.steps[vehicle.first].opens
     idle = tour.tasks == 0 and not vehicle.under_way
-    cost, end, waited = drive(model, state, number, start.leave, np.bool_(True))
+    cost, end, waited = drive(model, state, number, start.leave, _boolean(True))
     if tour.tasks > 0 and (cost == inf or tour.tasks > vehicle.most_tasks):
         return False
     _look_back(model, state, number)
     tour.work = 0.0 if idle or cost == inf else end - start.leave
     delay = min(waited, start.latest - start.leave)
     if delay > 0 and not idle and (vehicle.even_time > 0 or model.tables.duration.shape[3] > 1):
-        later_cost, end, _ = drive(model, state, number, start.leave + delay, np.bool_(False))
+        later_cost, end, _ = drive(model, state, number, start.leave + delay, _boolean(False))
         if later_cost < inf:
             cost, tour.work = later_cost, end - start.leave - delay
     tour.cost = (

@@ -60,7 +60,8 @@ class _StaticView:
         self._counts_tasks = bool((ends["most_tasks"] < len(served)).any())
 
         profiles: dict[tuple, int] = {}
-        costs, durations, profile_of = [], [], []
+        costs: list[Float64Array] = []
+        durations, profile_of = [], []
         for leader in leaders:
             weights = model.vehicles[["profile", "pace", "per_tick", "per_distance", "per_toll"]][leader].item()
             if (key := (weights, model.allowed[leader, served].tobytes())) not in profiles:
@@ -80,8 +81,8 @@ class _StaticView:
             clients,
             [pyvrp.Depot(node) for node in range(2 * len(leaders))],
             types,
-            [np.minimum(np.rint(cost * scale), _LARGEST).astype(np.int64) for cost in costs],
-            [np.minimum(np.ceil(duration), _LARGEST).astype(np.int64) for duration in durations],
+            [_whole(np.rint(cost * scale)) for cost in costs],
+            [_whole(np.ceil(duration)) for duration in durations],
             groups,
             shipments,
         )
@@ -186,6 +187,10 @@ def _matrices(model: Model, number: int, nodes: Int64Array, leaving: Float64Arra
     for matrix in (costs, ticks):
         np.fill_diagonal(matrix, 0)
     return costs, ticks
+
+
+def _whole(matrix: Float64Array) -> Any:
+    return np.minimum(matrix, _LARGEST).astype(np.int64)
 
 
 def _usual_leg(matrix: Float64Array, tours: list[list[int]]) -> float:

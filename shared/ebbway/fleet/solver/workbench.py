@@ -33,7 +33,7 @@ class Workbench:
         fleet, room = len(tours), self._tasks + max(map(len, self._bare)) + 1
         loads = np.zeros((fleet, room, model.capacity.shape[1], 4))
         self._state = State(np.zeros(fleet, TOUR), np.zeros((fleet, room), STOP), loads, np.full(self._tasks, -1))
-        random = np.random.SeedSequence(seed).generate_state(1, np.uint64)
+        random = np.random.SeedSequence(seed).generate_state(1, np.uint64).astype(np.uint64)
         flags = np.zeros(fleet, np.bool_), np.zeros(fleet, np.bool_)
         self._journal = Journal(np.zeros((fleet, room), np.int64), *flags, random)
         for vehicle, tour in enumerate(tours):
