@@ -19,6 +19,7 @@ SUITES = {
     "matching": "map matching: speed, share and accuracy, beside OSRM",
     "arrival_times": "durations of held-out taxi trips after learning, beside OSRM",
     "incidents": "delay and false alarms in detecting simulated incidents",
+    "fleet": "tours beside PyVRP and VROOM, and in the rush hour; 13 minutes",
 }
 
 
