@@ -18,13 +18,14 @@ SUITES = {
     "forecasters": "every forecaster on Los-loop, and one round on 200,000 roads",
     "matching": "map matching: speed, share and accuracy, beside OSRM",
     "arrival_times": "durations of held-out taxi trips after learning, beside OSRM",
+    "prediction_scale": "a forecast round for 200,000 roads, and ten times the probes",
     "incidents": "delay and false alarms in detecting simulated incidents",
     "fleet": "tours beside PyVRP and VROOM, and in the rush hour; 13 minutes",
 }
 
 
 def main() -> None:
-    listing = "\n".join(f"  {name:14}{what}" for name, what in SUITES.items())
+    listing = "\n".join(f"  {name:18}{what}" for name, what in SUITES.items())
     parser = argparse.ArgumentParser("make bench ARGS=", epilog=listing, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("suites", nargs="*", default=["comparison"], metavar="SUITE", help="one of these, or `all`")
     names = parser.parse_args().suites
