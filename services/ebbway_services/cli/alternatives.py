@@ -7,7 +7,8 @@ import typer
 from ebbway.alternatives.bounds import Bounds
 from ebbway.errors import InvalidInput
 from ebbway.inputs.times import TimeStyle
-from ebbway_services.cli import options
+from ebbway_services.cli import options, trip_options
+from ebbway_services.cli.route import Heading
 from ebbway_services.cli.terminal import co2_text, distance_text, duration_text, print_fields, print_json, time_text
 
 if TYPE_CHECKING:
@@ -33,6 +34,10 @@ def alternatives(
     max_average_distance: MaxAverage = Bounds.max_average_distance,
     max_decision_edges: MaxDecisions = Bounds.max_decision_edges,
     vehicle: options.Vehicle = "petrol_car",
+    load: trip_options.Load = None,
+    heading: Heading = None,
+    avoid: trip_options.Avoid = None,
+    radius_m: trip_options.Radius = 1000.0,
     date_order: options.DateOrder = None,
     repeated_hour: options.RepeatedHour = None,
     as_json: options.AsJson = False,
@@ -61,6 +66,10 @@ def alternatives(
             max_average_distance=max_average_distance,
             max_decision_edges=max_decision_edges,
             vehicle=vehicle,
+            load=load,
+            heading=heading,
+            avoid=",".join(avoid or ()),
+            radius_m=radius_m,
         )
     if as_json or as_geojson:
         print_json(found.as_dict() if as_json else found.as_geojson())

@@ -1,6 +1,7 @@
 """The arcs that leave a road on a chosen level of the overlay, and the roads that such an arc stands for."""
 
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from ebbway.delay.traffic import road_delay_s
 from ebbway.kernel import BoolArray, Float64Array, Int32Array, Int64Array, int64, kernel, rare_step, step
 from ebbway.overlay.cells import Overlay
 from ebbway.overlay.cliques import UNREACHABLE, Cliques, blend_at
+from ebbway.routing.region import Region
 from ebbway.search.ends import NO_ROAD, Graph, relax
 from ebbway.search.landmarks import aim_at
 from ebbway.search.limits import is_banned, may_drive
@@ -38,6 +40,16 @@ class Shortcuts(NamedTuple):
     onto: Int32Array
     level: Int32Array
     start_s: Float64Array
+
+
+_WIDEST_FANS: WeakKeyDictionary[Region, int] = WeakKeyDictionary()
+
+
+def new_fan(region: Region) -> Fan:
+    if (width := _WIDEST_FANS.get(region)) is None:
+        rows = (region.network.turns.first_turn, region.overlay.first_exit)
+        width = _WIDEST_FANS[region] = max(int(np.diff(first).max(initial=0)) for first in rows)
+    return Fan(np.empty(width, np.int32), np.empty(width))
 
 
 @rare_step
@@ -82,8 +94,8 @@ def unpacked(layers: Layers, work: Workspace, shortcuts: Shortcuts) -> tuple[Int
     """The roads of each arc after its first, as ragged rows. A row is empty if closures or limits leave no way."""
     first, room = np.zeros(len(shortcuts.onto) + 1, np.int64), 64 * len(shortcuts.onto) + 1
     while True:
-        roads, stack = np.empty(room, np.int32), Shortcuts(*np.empty((3, room), np.int32), np.empty(room))
-        if _unpack(layers, work, shortcuts, stack, first, roads):
+        roads, from_road, onto, level = np.empty((4, room), np.int32)
+        if _unpack(layers, work, shortcuts, Shortcuts(from_road, onto, level, np.empty(room)), first, roads):
             return first, roads[: first[-1]]
         room *= 4
 

@@ -28,7 +28,7 @@ class Bounds:
             ("max_decision_edges", Integral, 0),
         ):
             value: Any = getattr(self, name)
-            if isinstance(value, bool) or not isinstance(value, kind) or not value >= least:
+            if isinstance(value, bool) or not issubclass(type(value), kind) or not value >= least:
                 what = "a whole number" if kind is Integral else "a ratio to the fastest route"
                 raise InvalidInput(f"{name} is {what}, {least} or more, not {shown(value)}")
         ROUTES.check(self.max_routes, "max_routes")
@@ -41,3 +41,7 @@ class Bounds:
     def max_local_stretch(self) -> float:
         """For one edge of the graph, which may lose twice the share that a whole route may."""
         return 2 * self.max_stretch - 1
+
+    @property
+    def allow_one_route(self) -> bool:
+        return self.max_routes == 1 or self.max_decision_edges == 0

@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ebbway.alternatives.arcs import Fan, Layers, Shortcuts, unpacked
+from ebbway.alternatives.arcs import Layers, Shortcuts, new_fan, unpacked
 from ebbway.alternatives.exploring import FIRST_END, SOURCE, TARGET, Arcs, add_arc, explored
 from ebbway.alternatives.trees import NO_ARC, Links, Tree, branch, grown_tree, links
 from ebbway.kernel import BoolArray, Float64Array, Int32Array, Int64Array, int64, kernel
@@ -73,7 +73,7 @@ class Corridor:
         return self._unpacked(np.unique(np.concatenate([way[:-2] for way in ways])))[1]
 
     def _unpacked(self, arcs: Int32Array) -> tuple[Int64Array, Int32Array]:
-        tail, head, level, _ = (column[arcs] for column in self.arcs)
+        tail, head, level, _ = self.arcs.picked(arcs)
         start_s = self.trip.depart_s + self.forward.cost_s[tail]
         return unpacked(self.layers, self.road_work, Shortcuts(self.road[tail], self.road[head], level, start_s))
 
@@ -82,11 +82,9 @@ def cut_corridor(query: Query, trip: Trip, limit_s: float, level: int = 0, among
     """Keep what is on a path of at most `limit_s`, crossing cells up to `level`, and only by the roads in `among`."""
     metric, work = query.metric, query.scratch.work
     overlay, anchors = metric.region.overlay, len(trip.origin.road) + len(trip.destination.road)
-    # No road has more arcs than there are roads. Memory that is never written costs nothing.
-    fan = Fan(np.empty(len(overlay.leaf), np.int32), np.empty(len(overlay.leaf)))
     opened = np.zeros(len(overlay.parent), bool)
     open_cells(overlay, opened, trip.destination.road, True)
-    layers = Layers(metric.graph(trip.depart_s, query.limits), overlay, metric.cliques, opened, fan)
+    layers = Layers(metric.graph(trip.depart_s, query.limits), overlay, metric.cliques, opened, new_fan(metric.region))
     arcs, road, from_source_s = explored(layers, trip, work, (limit_s, level), among)
     vertex_count = len(road)
     small_work = new_workspace(vertex_count)
@@ -97,7 +95,7 @@ def cut_corridor(query: Query, trip: Trip, limit_s: float, level: int = 0, among
     number = np.cumsum(useful, dtype=np.int32) - 1
     forward = Tree(np.full(vertex_count, np.inf), np.full(vertex_count, NO_ARC, np.int32), arcs.tail)
     arc_count = _trim(arcs, from_source_s, limit_s, number, forward, backward)
-    arcs = Arcs(*(column[:arc_count] for column in arcs))
+    arcs = arcs.picked(slice(arc_count))
     forward, backward = (Tree(tree.cost_s[useful], tree.arc[useful], tree.toward_root) for tree in (forward, backward))
     return Corridor(trip, road[useful], arcs, forward, backward, layers, work, small_work)
 

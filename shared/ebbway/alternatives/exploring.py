@@ -10,6 +10,7 @@ import numpy as np
 
 from ebbway.alternatives.arcs import Layers, fan_out, fan_turns
 from ebbway.kernel import BoolArray, Float64Array, Int32Array, int64, kernel, step
+from ebbway.network.anchors import Anchors
 from ebbway.search.ends import NO_ROAD, Trip, begin_trip, ends_on, relax, stretch_end_s
 from ebbway.search.landmarks import ahead_s
 from ebbway.search.workspace import Workspace, dequeue, has_key_below, is_labelled
@@ -25,6 +26,9 @@ class Arcs(NamedTuple):
     level: Int32Array
     cost_s: Float64Array
 
+    def picked(self, which: slice | Int32Array) -> "Arcs":
+        return Arcs(self.tail[which], self.head[which], self.level[which], self.cost_s[which])
+
 
 class _Vertices(NamedTuple):
     road: Int32Array
@@ -37,12 +41,12 @@ def explored(
     """Return the arcs, each vertex's road, and the time to it. `reach` is the longest duration and the top level."""
     room = _USUAL_ARCS + 2 * (len(trip.origin.road) + len(trip.destination.road))
     while True:
-        arcs = Arcs(*np.empty((3, room), np.int32), np.empty(room))
+        tail, head, level = np.empty((3, room), np.int32)
+        arcs = Arcs(tail, head, level, np.empty(room))
         vertices = _Vertices(np.empty(room, np.int32), np.empty(room))
         vertex_count, arc_count = _explore(layers, trip, work, reach, among, vertices, arcs)
         if vertex_count >= 0:
-            arcs = Arcs(*(column[:arc_count] for column in arcs))
-            return arcs, vertices.road[:vertex_count], vertices.reached_s[:vertex_count]
+            return arcs.picked(slice(arc_count)), vertices.road[:vertex_count], vertices.reached_s[:vertex_count]
         room *= 8
 
 
@@ -61,7 +65,8 @@ def _explore(
     Until the end a head is a road, or the complement of a vertex. `work.path` maps each scanned road to its vertex.
     """
     graph, fan, (origin, destination, depart_s), (limit_s, top_level) = layers.graph, layers.fan, trip, reach
-    begin_trip(graph, trip, work)
+    # Without an origin this only marks the goal: every label must come from an arc that is noted.
+    begin_trip(graph, Trip(Anchors(origin.road[:0], origin.position[:0]), destination, depart_s), work)
     first_start = FIRST_END + len(destination.road)
     first_road, count = first_start + len(origin.road), int64(0)
     for vertex in range(first_road):

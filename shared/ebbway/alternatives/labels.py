@@ -70,7 +70,8 @@ def _main_roads(network: Network, roads: Int32Array, weights: Float64Array) -> l
     least = _LEAST_SHARE_OF_NAME * by_name.total()
     if names := [(name, weight) for name, weight in by_name.most_common(4) if name and weight >= least]:
         return list(names)
-    return [(_KINDS.get(RoadClass(np.bincount(labels.road_class[roads], weights).argmax()), "local roads"), 1.0)]
+    main_class = RoadClass(int(np.bincount(labels.road_class[roads], weights).argmax()))
+    return [(_KINDS.get(main_class, "local roads"), 1.0)]
 
 
 def _label(main_roads: list[tuple[str, float]], taken: list[str]) -> str:

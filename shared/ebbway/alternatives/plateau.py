@@ -40,7 +40,7 @@ def _by_rank(corridor: Corridor, count: int) -> list[Int32Array]:
 def _by_promise(corridor: Corridor, ways: list[Int32Array], count: int, max_average_distance: float) -> list[int]:
     """An arc across a cell is not unpacked yet: each of its ends that a chosen way has counts as half of it shared."""
     arcs, first = np.concatenate(ways), firsts(np.array([len(way) for way in ways]))[:-1]
-    tail, head, level, cost_s = (column[arcs] for column in corridor.arcs)
+    tail, head, level, cost_s = corridor.arcs.picked(arcs)
     head = np.where(level == 0, tail, head)
     duration_s = np.add.reduceat(cost_s, first)
     stretch, unused = duration_s / duration_s[0], np.ones(len(corridor.road))

@@ -75,7 +75,7 @@ class Search:
         bounds, fastest = self._bounds, self.candidates.fastest
         if fastest.duration_s == 0:
             return "the origin and the destination are the same place"
-        if bounds.max_routes == 1 or bounds.max_decision_edges == 0:
+        if bounds.allow_one_route:
             return "the bounds allow only one route"
         within = f"within {100 * (bounds.max_stretch - 1):.3g}% of the fastest time"
         faults = {
@@ -107,20 +107,15 @@ class Search:
         """A cell hides the choices within it, and its clique knows no bans or limits: with few routes, look closer."""
         pool: list[Candidate] = []
         best = Chosen([self.candidates.fastest], ALONE)
-        if (
-            self.candidates.fastest.duration_s == 0
-            or self._bounds.max_routes == 1
-            or not self._bounds.max_decision_edges
-        ):
+        if self.candidates.fastest.duration_s == 0 or self._bounds.allow_one_route:
             return best
         for level in range(self._top_level(cells), -1, -1):
             cut, blocked_before = self._cut(level), self.candidates.blocked_count
             pool += self.candidates.driven(paths_in(cut.corridor))
             best = max(best, self._choose(pool, cut.least_new_s), key=_score)
-            hidden = self.candidates.blocked_count > blocked_before or level > min(
-                self._top_level(_CELLS_FOR_PENALTIES), 1
-            )
-            if len(best.routes) >= min(3 if hidden else 2, self._bounds.max_routes):
+            coarse = level > min(self._top_level(_CELLS_FOR_PENALTIES), 1)
+            enough = 3 if coarse or self.candidates.blocked_count > blocked_before else 2
+            if len(best.routes) >= min(enough, self._bounds.max_routes):
                 break
         self._seen += pool
         return best

@@ -29,7 +29,8 @@ class Selector:
         self._grown: dict[tuple[int, ...], list[tuple[float, int, list[float]]]] = {}
 
     def best(self, without: set[int]) -> Choice:
-        best, beam = Choice((0,), ALONE), [(0,)]
+        best = Choice((0,), ALONE)
+        beam = [best.routes]
         for _ in range(self._bounds.max_routes - 1):
             stop_if_cancelled()
             offers = sorted(
