@@ -1,19 +1,22 @@
 """A model with tours on it: the one way from Python to the kernels."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
 from ebbway.fleet.solver.annealing import Guide, anneal
+from ebbway.fleet.solver.budget import Meter
 from ebbway.fleet.solver.insertion import Journal, insert
 from ebbway.fleet.solver.model import FOREVER, TICKS, Model, Tour, bare_tours, task_count
+from ebbway.fleet.solver.pool import Sighting
 from ebbway.fleet.solver.schedule import STOP, TOUR, State, drive, schedule
 from ebbway.kernel import Float64Array, Int64Array
 
 _NEIGHBOURS = 200
 _STOPS_PER_CALL = 30_000  # iterations times tasks between two looks at the clock: some milliseconds
+_TOO_HOT = 0.2  # the share of a cooling whose tours are not worth keeping
 _DEPARTURES = 48
 _CUSHION = 300 * TICKS  # a departure is not put off to within this of the last moment, when traffic may change
 _WAITING_WEIGHT = 0.25
@@ -57,6 +60,10 @@ class Workbench:
         """By vehicle: the fields of `TOUR`."""
         return self._state.tours
 
+    def sightings(self) -> list[Sighting]:
+        steps, totals = self._state.stops["step"], self._state.tours[["size", "tasks", "cost"]].tolist()
+        return [(own, steps[own, :size].tolist(), cost) for own, (size, tasks, cost) in enumerate(totals) if tasks]
+
     def leaving_times(self) -> Float64Array:
         """When each task is left, at the earliest."""
         times = self.model.steps["opens"].copy()
@@ -84,8 +91,10 @@ class Workbench:
             if leads[task] and self._state.vehicle_of[task] < 0:
                 insert(self.model, self._state, self._journal, task, False)
 
-    def anneal(self, heats: tuple[float, float], used: Callable[[int], float]) -> tuple[list[Tour], Score]:
-        """Search until `used(iterations)` reaches 1, cooling from one heat to the other. Return the best tours."""
+    def anneal(
+        self, heats: tuple[float, float], used: Meter, seen: list[Sighting] | None = None
+    ) -> tuple[list[Tour], Score]:
+        """Cool from one heat to the other. Return the best tours, and add some that were met on the way to `seen`."""
         best, start = self.tours, self.score
         if not self._tasks:
             return best, start
@@ -93,6 +102,8 @@ class Workbench:
         while (share := used(iterations)) < 1:
             anneal(self.model, self._state, self._journal, guide, batch, heats[0] ** (1 - share) * heats[1] ** share)
             iterations += batch
+            if seen is not None and share > _TOO_HOT:
+                seen += self.sightings()
         if guide.best[0, 0]:
             best = [row[1 : row[0] + 1].tolist() for row in guide.best]
         return best, Score(int(guide.best_score[0]), float(guide.best_score[1]))
