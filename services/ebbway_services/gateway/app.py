@@ -1,5 +1,6 @@
 """The gateway's paths."""
 
+import mimetypes
 from collections.abc import Callable
 from importlib.resources import files
 from pathlib import Path
@@ -37,6 +38,7 @@ class _Files(StaticFiles):
 
 
 def application(process: Process, peers: Peers, is_ready: Callable[[], bool]) -> AsgiApp:
+    mimetypes.add_type("text/javascript", ".js")  # Windows may say otherwise, and browsers would refuse the modules
     app = FastAPI(openapi_url=None, redirect_slashes=False)
     app.add_exception_handler(EbbwayError, error_reply)  # type: ignore[arg-type]
     app.add_exception_handler(RequestValidationError, _bad_parameter)  # type: ignore[arg-type]

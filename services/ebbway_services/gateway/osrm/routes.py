@@ -149,9 +149,13 @@ def _joined_steps(parts: list[directions_pb2.Directions]) -> list[directions_pb2
 
 
 def _intersection(at: directions_pb2.Intersection) -> dict[str, Any]:
-    arms = {name: getattr(at, field) for name, field in (("in", "came_in"), ("out", "went_out")) if at.HasField(field)}
-    location = [round(at.lon, 6), round(at.lat, 6)]
-    return {"location": location, "bearings": list(at.bearings), "entry": list(at.entry), **arms}
+    found = {"location": [round(at.lon, 6), round(at.lat, 6)], "bearings": at.bearings[:], "entry": at.entry[:]}
+    sides: dict[str, Any] = {"in": at.came_in, "out": at.went_out}
+    if not at.HasField("came_in"):
+        del sides["in"]
+    elif not at.HasField("went_out"):
+        del sides["out"]
+    return found | sides
 
 
 def _simplified(points: Float64Array) -> Float64Array:

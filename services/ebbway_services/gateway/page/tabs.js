@@ -21,6 +21,7 @@ export function showTabs() {
       tab.tabIndex = chosen ? 0 : -1;
       byId(nameOf(tab)).hidden = !chosen;
     }
+    document.body.dataset.tab = state.tab;
     byId("trip").hidden = !["route", "reach"].includes(state.tab);
     byId("to-place").hidden = byId("swap").hidden = state.tab !== "route";
   });

@@ -28,9 +28,11 @@ export class TourLayers {
     this.layers.clearLayers();
     if (!plan.routes.some((tour) => tour.geometry)) return; // its places need not be on this map
     const numbered = plan.routes.flatMap((tour) => tour.steps).length <= MOST_NUMBERED_STOPS;
+    this.depots = new Map();
     plan.routes.forEach((tour, index) => {
       if (this.singled === null || this.singled === index) this.addTour(tour, colourOf(index), numbered || this.singled === index);
     });
+    for (const depot of this.depots.values()) this.addPin(depot, html("span", { class: "stop depot" }, "D"), "Depot", 500);
     for (const stop of plan.unassigned.filter((each) => each.location)) {
       this.addPin(stop.location, html("span", { class: "stop left-out" }, "×"), `${stop.description || stop.id}: ${stop.message}`);
     }
@@ -44,7 +46,7 @@ export class TourLayers {
     let number = 0;
     for (const step of tour.steps.filter((each) => each.location && each.type !== "break")) {
       const words = stopWords(step, this.plan);
-      if (!isStop(step)) this.addPin(step.location, html("span", { class: "stop depot" }, "D"), words, 500);
+      if (!isStop(step)) this.depots.set(String(step.location), step.location);
       else if (numbered) this.addPin(step.location, html("span", { class: "stop", style: { background: color } }, ++number), words);
       else {
         const dot = L.circleMarker([step.location[1], step.location[0]], { radius: 4, color: "#fff", weight: 1, fillColor: color, fillOpacity: 1 });

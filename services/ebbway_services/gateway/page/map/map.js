@@ -18,10 +18,12 @@ export function createMap() {
   const ends = [state.from, state.to].filter(Boolean).map(latLng);
   if (!state.view && ends.length === 2) showAll(map, ends, { animate: false });
   else if (!state.view) map.fitBounds([[bounds[1], bounds[0]], [bounds[3], bounds[2]]], { maxZoom: 16 });
-  watch(["view"], () => state.view && map.setView(state.view.slice(1), state.view[0], { animate: false }));
+  let ownView = null;
+  watch(["view"], () => state.view && state.view !== ownView && map.setView(state.view.slice(1), state.view[0], { animate: false }));
   map.on("moveend", () => {
     const { lat, lng } = map.getCenter().wrap();
-    change({ view: [map.getZoom(), Number(lat.toFixed(6)), Number(lng.toFixed(6))] });
+    ownView = [map.getZoom(), Number(lat.toFixed(6)), Number(lng.toFixed(6))];
+    change({ view: ownView });
   });
 
   if (base_map) L.tileLayer(base_map, { maxZoom: 20, maxNativeZoom: 18, className: "base-map" }).addTo(map);

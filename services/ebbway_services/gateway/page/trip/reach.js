@@ -15,14 +15,16 @@ export function showReach(map) {
   const layers = layersOf(map, "reach");
   const update = oneAtATime(async () => {
     if (state.tab !== "reach") return;
+    byId("reach-hint").hidden = Boolean(state.from);
     let answer = state.from ? "Isochrones are not available, since td-routing is down." : "";
     if (state.from && isUp("td-routing")) {
       const request = { place: point(state.from), minutes: BANDS[state.minutes], vehicle: state.vehicle, ...timeFields() };
+      byId("bands").setAttribute("aria-busy", true);
       answer = await call("td-routing/isochrone", request).catch(wordsFor);
+      byId("bands").setAttribute("aria-busy", false);
     }
     const features = answer.geojson ? JSON.parse(answer.geojson).features : [];
     byId("reach-problem").textContent = answer.geojson ? "" : answer;
-    byId("reach-hint").hidden = Boolean(state.from);
     const areas = features.map((feature, index) => {
       const style = { color: COLOURS[index], weight: 1.5, fillOpacity: 0.2, className: "isochrone" };
       return L.geoJSON(feature, { style, interactive: false });
