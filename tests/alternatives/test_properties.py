@@ -144,7 +144,8 @@ from ebbway.alternatives.finding import warm_up
 router = ebbway.Router.open(sys.argv[1])
 router.warm_up(), warm_up(router)
 def signatures():
-    return {repr(each): len(each.signatures) for each in gc.get_objects() if isinstance(each, numba.core.registry.CPUDispatcher)}
+    kernels = [each for each in gc.get_objects() if isinstance(each, numba.core.registry.CPUDispatcher)]
+    return {repr(each): len(each.signatures) for each in kernels}
 before, shapes = signatures(), router.region.network.shapes
 for node in np.random.default_rng(0).choice(shapes.point_node, (25, 2)):
     ebbway.find_alternatives(router, *zip(shapes.node_lon[node] + 1e-5, shapes.node_lat[node])).as_geojson()

@@ -45,7 +45,7 @@ def test_an_intersection_shows_which_ways_may_be_taken(tmp_path):
     sketch = Sketch("  n\nw x e\n  s").ways("wx", "xe", "xn").way("sx", oneway="yes")
     sketch.restriction("no_left_turn", "wx", "x", "xn")
     at = steps_along(sketch, "wxe", tmp_path)[0].intersections[1]
-    assert [(arm.bearing, arm.entry) for arm in at.arms[:3]] == [(0, False), (90, True), (180, False)]
+    assert (at.bearings, at.entry[:3]) == ([0, 90, 180, 270], [False, True, False])
     assert (at.came_in, at.went_out) == (3, 1)
 
 

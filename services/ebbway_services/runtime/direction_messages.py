@@ -49,6 +49,5 @@ def _add_step(leg: directions_pb2.Directions, step: Step) -> None:
         first_point=leg.first_point + step.first_point,
         last_point=leg.first_point + step.last_point,
     )
-    for (lon, lat), arms, came_in, went_out in step.intersections:
-        bearings, entry, _ = zip(*arms, strict=True)
+    for (lon, lat), bearings, entry, _, came_in, went_out in step.intersections:
         message.intersections.add(lon=lon, lat=lat, bearings=bearings, entry=entry, came_in=came_in, went_out=went_out)

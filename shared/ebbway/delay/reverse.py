@@ -17,7 +17,7 @@ _TICK_S = 1e-6  # a few times the resolution of Unix time
 @step
 def latest_entry_s(traffic: Traffic, road: int, left_s: float) -> float:
     """As if the road were open."""
-    least_s = np.float64(traffic.week.least_s[road])
+    least_s = float(np.float64(traffic.week.least_s[road]))
     if traffic.week.axis[road] == CONSTANT and traffic.live.slot[road] == NOT_LIVE:
         return left_s - least_s
     time_s, early_enough = left_s - 4 * least_s, False

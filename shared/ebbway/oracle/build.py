@@ -1,7 +1,6 @@
 """Building the oracle: one ball over all gates per landmark, way and slice, thinned out to profiles."""
 
 from itertools import product
-from numbers import Integral, Real
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
@@ -26,6 +25,7 @@ from ebbway.progress import Progress, silent
 from ebbway.routing.arrive_by import backward
 from ebbway.routing.region import Region
 from ebbway.routing.router import Router
+from ebbway.routing.wishes import is_between
 from ebbway.search.ends import Trip
 
 USUAL_LANDMARKS, USUAL_EPSILON = 128, 0.01
@@ -46,10 +46,10 @@ class OraclePlan:
     def __init__(
         self, region: Region, landmarks: int = USUAL_LANDMARKS, epsilon: float = USUAL_EPSILON, seed: int = 0
     ) -> None:
-        if not (isinstance(landmarks, Integral) and landmarks > 0):
+        if not is_between(landmarks, 1, np.inf):
             raise InvalidInput(f"{shown(landmarks)} is not a number of landmarks: give 1 or more")
         ORACLE_LANDMARKS.check(landmarks, "the oracle")
-        if not (isinstance(epsilon, Real) and 0 <= epsilon <= 1):
+        if not is_between(epsilon, 0, 1):
             raise InvalidInput(f"{shown(epsilon)} is not an epsilon: give 0 to 1, such as 0.01 for 1%")
         self._router, self._epsilon = Router(region), float(epsilon)
         self._slices = max(1, round(period_of(region.week) / SLICE_S))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ebbway.delay.clock import LocalClock, local_s
-from ebbway.kernel import Int32Array, kernel, step
+from ebbway.kernel import Int32Array, int64, kernel, step
 from ebbway.oracle.tables import FROM_LANDMARK, TO_LANDMARK, Tables, profile_s
 from ebbway.search.workspace import Workspace, is_labelled
 
@@ -38,7 +38,7 @@ def join(index: Index, clock: LocalClock, near: End, far: End, guess_s: float) -
 
     The far ball was grown back from an arrival at `guess_s`. With NaN there is none yet, and this makes the guess.
     """
-    tables, arrive_s, through, guessing = index.tables, np.inf, np.int64(-1), np.isnan(guess_s)
+    tables, arrive_s, through, guessing = index.tables, np.inf, int64(-1), np.isnan(guess_s)
     for road in near.work.path[: near.settled]:
         landmark, time_s, done = index.landmark[road], near.work.labels[road]["time_s"], -1
         for anchor in range(len(far.roads) if landmark >= 0 else 0):
@@ -48,12 +48,12 @@ def join(index: Index, clock: LocalClock, near: End, far: End, guess_s: float) -
                 if time_s + rest_s < arrive_s:
                     tried_s = time_s + profile_s(tables, landmark, FROM_LANDMARK, gate, local_s(clock, time_s)) + rest_s
                     if tried_s < arrive_s:
-                        arrive_s, through = tried_s, np.int64(road)
+                        arrive_s, through = tried_s, int64(road)
             done = leaf
     for road in far.work.path[: far.settled]:
         landmark, rest_s, done = index.landmark[road], guess_s + far.work.labels[road]["time_s"], -1
         if _label_s(near.work, road) + rest_s < arrive_s:
-            arrive_s, through = _label_s(near.work, road) + rest_s, np.int64(-1)
+            arrive_s, through = _label_s(near.work, road) + rest_s, int64(-1)
         for anchor in range(len(near.roads) if landmark >= 0 else 0):
             leaf = index.leaf[near.roads[anchor]]
             for gate in range(index.first_exit[leaf], index.first_exit[leaf + 1] if leaf != done else 0):
@@ -62,7 +62,7 @@ def join(index: Index, clock: LocalClock, near: End, far: End, guess_s: float) -
                     if time_s + there_s < np.inf:
                         there_s = time_s + profile_s(tables, landmark, TO_LANDMARK, gate, local_s(clock, there_s))
                 if time_s < np.inf and there_s + rest_s < arrive_s:
-                    arrive_s, through = there_s + rest_s, np.int64(road)
+                    arrive_s, through = there_s + rest_s, int64(road)
             done = leaf
     return arrive_s, through
 

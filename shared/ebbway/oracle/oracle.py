@@ -125,7 +125,7 @@ class Oracle:
     ) -> tuple[float, int]:
         rims: tuple[list[tuple[float, int, float]], ...] = ([], [])  # per side: (promise, road, label)
         radii_s = [_add_rim(rims[0], first[0], trip.depart_s, budget), _add_rim(rims[1], first[1], -guess_s, budget)]
-        best, grown_from = (inf, -1), set()
+        best, grown_from = (inf, -1), set[tuple[int, int]]()
         with query.another() as spare:
             while len(grown_from) < budget and any(rims):
                 stop_if_cancelled()

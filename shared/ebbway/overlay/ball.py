@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ebbway.kernel import BoolArray, Float64Array, Int32Array, frozen, kernel, step
+from ebbway.kernel import BoolArray, Float64Array, Int32Array, frozen, int64, kernel, step
 from ebbway.network.anchors import Anchors
 from ebbway.overlay.cells import Overlay
 from ebbway.overlay.cliques import Cliques
@@ -55,7 +55,7 @@ def rim_of(work: Workspace) -> Int32Array:
 @kernel
 def grow_ball(graph: Graph, overlay: Overlay, cliques: Cliques, trip: Trip, work: Workspace, ball: Ball) -> Grown:
     """The trip's destination may be NOWHERE, on a graph whose landmarks are off."""
-    best = Finish(np.inf, np.int64(-1), np.int64(-1))
+    best = Finish(np.inf, int64(-1), int64(-1))
     if not ball.resumed:
         best = begin_trip(graph, trip, work)
         if len(trip.destination.road) == 0:
@@ -80,7 +80,7 @@ def grow_ball(graph: Graph, overlay: Overlay, cliques: Cliques, trip: Trip, work
 @step
 def _leave(graph: Graph, trip: Trip, work: Workspace) -> None:
     for anchor in range(len(trip.origin.road)):
-        road, start = np.int64(trip.origin.road[anchor]), trip.origin.position[anchor]
+        road, start = int64(trip.origin.road[anchor]), trip.origin.position[anchor]
         end = graph.shapes.first_point[road + 1] - 1.0
         if graph.original[road] == road and start < end:
             left_s = stretch_end_s(graph, road, start, end, trip.depart_s)

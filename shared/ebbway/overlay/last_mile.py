@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ebbway.emissions.curves import co2_g
-from ebbway.kernel import Float64Array, Int32Array, Int64Array, kernel, rare_step, step
+from ebbway.kernel import Float64Array, Int32Array, Int64Array, int64, kernel, rare_step, step
 from ebbway.network.anchors import Anchors, offset_at_m
 from ebbway.overlay.cells import Overlay
 from ebbway.search.earliest import scan_road
@@ -91,7 +91,7 @@ def reach_targets(
             best = begin_trip(graph, trip, work)
             for seed in range(seeds.first_seed[target], seeds.first_seed[target + 1]):
                 relax(graph.landmarks, work, seeds.road[seed], sources.seeds_s[source, seed], depart_s, _FROM_BALL)
-            best = _search(graph, overlay, trip, work, best, sources.radius_s, np.int64(-1))
+            best = _search(graph, overlay, trip, work, best, sources.radius_s, int64(-1))
             if best.arrive_s - depart_s > sources.radius_s:
                 missing += 1
                 continue
@@ -138,7 +138,7 @@ def _search(
 def _measured(
     graph: Graph, overlay: Overlay, source: _Tree, trip: Trip, best: Finish, work: Workspace, tally: Tally
 ) -> tuple[float, float]:
-    road = np.int64(trip.destination.road[best.anchor])
+    road = int64(trip.destination.road[best.anchor])
     distance_m = offset_at_m(graph.shapes, trip.destination.position[best.anchor])
     if best.direct_from >= 0:
         distance_m -= offset_at_m(graph.shapes, trip.origin.position[best.direct_from])
@@ -151,15 +151,15 @@ def _measured(
     while known >= 0 and tally.round[known] != ball.status[0]["round"]:
         stack[waiting] = known
         waiting += 1
-        known = np.int64(ball.labels[known]["parent"])
+        known = int64(ball.labels[known]["parent"])
     for index in range(waiting - 1, -1, -1):
-        end = np.int64(stack[index])
-        start, by_clique = np.int64(ball.labels[end]["parent"]), ball.labels[end]["level"] > 0
+        end = int64(stack[index])
+        start, by_clique = int64(ball.labels[end]["parent"]), ball.labels[end]["level"] > 0
         if by_clique:
             start_search(work)
             aim_at(graph.landmarks, work, end, False)
             relax(graph.landmarks, work, start, ball.labels[start]["time_s"], source.depart_s, _FROM_BALL)
-            _search(graph, overlay, trip, work, Finish(np.inf, np.int64(-1), np.int64(-1)), np.inf, end)
+            _search(graph, overlay, trip, work, Finish(np.inf, int64(-1), int64(-1)), np.inf, end)
             if not is_labelled(work, end):
                 return np.nan, np.nan
         _, arc_m, arc_g = _back_along_roads(graph, source, work if by_clique else ball, tally, end, not by_clique)
@@ -178,8 +178,8 @@ def _back_along_roads(
     """Add up the roads that lead to one. Also return the ball's road where they start, or below 0 for the origin."""
     shapes, distance_m, emitted_g = graph.shapes, 0.0, 0.0
     while road >= 0 and work.labels[road]["parent"] != _FROM_BALL:
-        left_s, road = work.labels[road]["time_s"], np.int64(work.labels[road]["parent"])
-        driven = road if road >= 0 else np.int64(source.origin.road[-1 - road])
+        left_s, road = work.labels[road]["time_s"], int64(work.labels[road]["parent"])
+        driven = road if road >= 0 else int64(source.origin.road[-1 - road])
         length_m = np.float64(shapes.point_offset_m[shapes.first_point[driven + 1] - 1])
         if road < 0:
             length_m -= offset_at_m(shapes, source.origin.position[-1 - road])

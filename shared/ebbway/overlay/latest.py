@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ebbway.kernel import BoolArray, kernel, step
+from ebbway.kernel import BoolArray, int64, kernel, step, uint64
 from ebbway.network.roads import TurnsIn
 from ebbway.overlay.ball import ENDLESS, Ball
 from ebbway.overlay.cells import Interiors, Overlay
@@ -51,11 +51,11 @@ def latest_departure(
     overlay, arrive_s = back.overlay, trip.depart_s
     best = begin_backward(graph, trip, work)
     open_cells(overlay, ball.opened, trip.origin.road, True)
-    goal, fence, top_level = np.int64(NO_ROAD), np.int64(ENDLESS), np.int64(ball.top_level)
-    count = counted = pending = last = np.int64(0)
+    goal, fence, top_level = int64(NO_ROAD), int64(ENDLESS), int64(ball.top_level)
+    count = counted = pending = last = int64(0)
     while True:
         bound_s = min(ball.radius_s, arrive_s - best.depart_s) if goal == NO_ROAD else np.inf
-        road = np.int64(NO_ROAD)
+        road = int64(NO_ROAD)
         while counted < ball.counted and has_key_below(work, bound_s):
             road = dequeue(work)
             label = work.labels[road]
@@ -83,12 +83,12 @@ def latest_departure(
             if count + pending + 3 >= len(work.path):
                 return Latest(-np.inf, -np.inf, 0, 0, 0)
             scratch.road[pending], scratch.level[pending] = road, work.labels[road]["level"]
-            road = np.int64(work.labels[road]["parent"])
+            road = int64(work.labels[road]["parent"])
             scratch.start_s[pending] = -work.labels[road]["time_s"]
             pending += 1
         if goal == NO_ROAD:
             last = -1 - (road if road < 0 else work.labels[road]["parent"])
-            work.path[0], count = road, np.int64(road >= 0)
+            work.path[0], count = road, int64(road >= 0)
 
         while pending and scratch.level[pending - 1] == 0:
             pending -= 1
@@ -97,12 +97,12 @@ def latest_departure(
         if not pending:
             break
         pending -= 1
-        goal, fence = np.int64(scratch.road[pending]), np.int64(scratch.level[pending])
+        goal, fence = int64(scratch.road[pending]), int64(scratch.level[pending])
         top_level = fence - 1
         start_search(work)
         aim_back_at(graph.landmarks, work, goal, False)
         relax_back(
-            graph.landmarks, work, np.int64(work.path[count - 1]), scratch.start_s[pending], arrive_s, np.int64(NO_ROAD)
+            graph.landmarks, work, int64(work.path[count - 1]), scratch.start_s[pending], arrive_s, int64(NO_ROAD)
         )
 
     work.path[count] = trip.origin.road[best.anchor]
@@ -126,11 +126,11 @@ def _crossed(
 ) -> bool:
     """Cross the highest cell that a road is an exit of, and that has a clique for that time."""
     overlay, turns_in = back.overlay, back.turns_in
-    level = min(np.int64(overlay.cut_level[road]), top_level)
+    level = min(int64(overlay.cut_level[road]), top_level)
     while level > 0 and turns_in.first_turn[road] < turns_in.first_turn[road + 1]:
-        cell = np.int64(overlay.leaf[turns_in.source[turns_in.first_turn[road]]])
+        cell = int64(overlay.leaf[turns_in.source[turns_in.first_turn[road]]])
         for _ in range(level - 1):
-            cell = np.int64(overlay.parent[cell])
+            cell = int64(overlay.parent[cell])
         if not opened[cell] and _scan_column(graph, back, work, cell, road, level, arrive_s):
             return True
         level -= 1
@@ -163,8 +163,8 @@ def _scan_column(
             for row in range(rows):
                 if not waiting >> row & 1:
                     continue
-                arc = 1 + (first_row + row) * np.int64(exits) + column
-                now, later = weights[np.uint64(blend.block + arc)], weights[np.uint64(blend.next_block + arc)]
+                arc = 1 + (first_row + row) * int64(exits) + column
+                now, later = weights[uint64(blend.block + arc)], weights[uint64(blend.next_block + arc)]
                 rise_s = next_unit_s * later - now_unit_s * now
                 spare_s = left_s - start_s - now_unit_s * now - blend.share * rise_s
                 if max(now, later) == UNREACHABLE:
@@ -172,7 +172,7 @@ def _scan_column(
                 elif spare_s >= 0:
                     waiting ^= 1 << row
                     entry_s = min(start_s + spare_s / max(1 + blend.share_per_s * rise_s, 1e-3), end_s)
-                    entry = np.int64(back.interiors.entry_road[first_entry + first_row + row])
+                    entry = int64(back.interiors.entry_road[first_entry + first_row + row])
                     if relax_back(graph.landmarks, work, entry, entry_s, arrive_s, road):
                         work.labels[entry]["level"] = level
             end_s = start_s

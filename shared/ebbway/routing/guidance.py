@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from ebbway.kernel import Int32Array
 from ebbway.network.roads import FERRY, RAMP, ROUNDABOUT, Network, RoadClass
 from ebbway.routing.intersections import Intersection
 
@@ -39,13 +40,22 @@ def street_of(network: Network, road: int) -> Street:
     return Street(name, ref, labels.road_class.item(road), network.roads.flags.item(road))
 
 
+def streets_of(network: Network, roads: Int32Array) -> list[Street]:
+    labels, texts = network.labels, network.texts
+    columns = (column[roads].tolist() for column in (labels.name, labels.ref, labels.road_class, network.roads.flags))
+    return [Street(texts[name], texts[ref], rank, flags) for name, ref, rank, flags in zip(*columns, strict=True)]
+
+
 def manoeuvre_at(network: Network, at: Intersection, told: Street, before: Street, after: Street) -> Manoeuvre | None:
     """`told` is the street that the last instruction named. None means that a driver just drives on."""
     assert at.came_in is not None and at.went_out is not None
     if at.came_in == at.went_out:
         return Manoeuvre("continue", "uturn")
-    angles = [(arm.bearing - at.arms[at.came_in].bearing) % 360 - 180 for arm in at.arms]  # positive to the right
+    back = at.bearings[at.came_in]
+    angles = [(bearing - back) % 360 - 180 for bearing in at.bearings]  # positive to the right
     angle = angles[at.went_out]
+    if before == after and [each for each in angles if -_AHEAD_DEG <= each <= _AHEAD_DEG] == [angle]:
+        return None  # as at most junctions
     direction = _direction(angle)
     changed = before.flags ^ after.flags
     if changed & FERRY:
@@ -54,8 +64,8 @@ def manoeuvre_at(network: Network, at: Intersection, told: Street, before: Stree
         kind = "roundabout" if after.flags & ROUNDABOUT else "exit roundabout"
         return Manoeuvre(kind, direction) if changed & ROUNDABOUT else None
 
-    others = [number for number in range(len(at.arms)) if number not in (at.came_in, at.went_out)]
-    choices = [(angles[each], street_of(network, at.arms[each].road)) for each in others if at.arms[each].entry]
+    others = [number for number in range(len(angles)) if number not in (at.came_in, at.went_out)]
+    choices = [(angles[each], street_of(network, at.roads[each])) for each in others if at.entry[each]]
     renamed = bool(after.name or after.ref) and not after.continues(told)
     if changed & RAMP and (on_ramps := _ramp_manoeuvre(angle, [angles[each] for each in others], before, after)):
         return on_ramps

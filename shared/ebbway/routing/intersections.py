@@ -7,22 +7,20 @@ from numpy.typing import NDArray
 
 from ebbway.kernel import Int32Array
 from ebbway.network.geodesy import bearing_deg
-from ebbway.network.ragged import items_of_rows, rows_of_items
+from ebbway.network.ragged import firsts, items_of_rows, rows_of_items
 from ebbway.network.roads import Network, Shapes
 
 _SIGHT_M = 15.0  # the last metres of a road are often drawn askew
 _MOST_POINTS_IN_SIGHT = 6
 
 
-class Arm(NamedTuple):
-    bearing: int  # away from the junction
-    entry: bool  # whether the driver may turn into it
-    road: int  # one that leaves on it, or else one that arrives
-
-
 class Intersection(NamedTuple):
+    """The lists have an item for each arm, clockwise from north."""
+
     location: tuple[float, float]
-    arms: list[Arm]  # clockwise from north
+    bearings: list[int]  # away from the junction
+    entry: list[bool]  # whether the driver may turn into it
+    roads: list[int]  # one that leaves on it, or else one that arrives
     came_in: int | None  # index of an arm; None at the start of a leg
     went_out: int | None  # None at its end
 
@@ -43,23 +41,24 @@ def intersections_along(network: Network, roads: Int32Array) -> list[Intersectio
     allowed = rows_of_items(first).astype(np.int64) * network.road_count + original[network.turns.onto[turn]]
     entry = leaves & np.isin(junction * network.road_count + road, allowed)
 
-    arms: list[dict[int, Arm]] = [{} for _ in after]
-    columns = (junction, shapes.point_node[point + away], _bearings(shapes, road, point, away), entry, road)
-    order = np.lexsort((entry, leaves))  # of the roads that share an arm, the one that can be taken comes last
-    for number, neighbour, *arm in zip(*(column[order].tolist() for column in columns), strict=True):
-        arms[number][neighbour] = Arm(*arm)
+    neighbour = shapes.point_node[point + away]
+    order = np.lexsort((~entry, ~leaves, neighbour, junction))  # of the roads on one arm, one that can be taken first
+    arm = order[(np.diff(junction[order], prepend=-1) != 0) | (np.diff(neighbour[order], prepend=-1) != 0)]
+    bearing = _bearings(shapes, road[arm], point[arm], away[arm])
+    clockwise = np.lexsort((bearing, junction[arm]))
+    arm, bearing = arm[clockwise], bearing[clockwise]
+    junction, neighbour = junction[arm], neighbour[arm]
+    first = firsts(np.bincount(junction, minlength=len(after)))
+    is_back = neighbour == shapes.point_node[shapes.first_point[before + 1] - 2][junction]
+    is_ahead = neighbour == shapes.point_node[shapes.first_point[after] + 1][junction]
 
-    came_from = shapes.point_node[shapes.first_point[before + 1] - 2].tolist()
-    goes_to = shapes.point_node[shapes.first_point[after] + 1].tolist()
-    locations = zip(shapes.node_lon[node].tolist(), shapes.node_lat[node].tolist(), strict=True)
-    found = []
-    for location, by_neighbour, back, ahead in zip(locations, arms, came_from, goes_to, strict=True):
-        by_neighbour[ahead] = by_neighbour[ahead]._replace(entry=True)
-        clockwise = sorted(by_neighbour.values())
-        found.append(
-            Intersection(location, clockwise, clockwise.index(by_neighbour[back]), clockwise.index(by_neighbour[ahead]))
-        )
-    return found
+    bearings, entries, arm_roads = bearing.tolist(), (entry[arm] | is_ahead).tolist(), road[arm].tolist()
+    came_in, went_out = (np.flatnonzero(each) - first[:-1] for each in (is_back, is_ahead))
+    columns = (shapes.node_lon[node], shapes.node_lat[node], first[:-1], first[1:], came_in, went_out)
+    return [
+        Intersection((lon, lat), bearings[start:stop], entries[start:stop], arm_roads[start:stop], back, ahead)
+        for lon, lat, start, stop, back, ahead in zip(*(column.tolist() for column in columns), strict=True)
+    ]
 
 
 def _bearings(shapes: Shapes, road: NDArray[Any], point: NDArray[Any], away: NDArray[Any]) -> NDArray[Any]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from datetime import datetime
-from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +11,7 @@ from ebbway.delay.live import NOT_LIVE
 from ebbway.errors import InvalidInput
 from ebbway.inputs.faults import shown
 from ebbway.inputs.limits import ISOCHRONE_MINUTES, ISOCHRONES
-from ebbway.kernel import Float64Array, Int32Array, kernel
+from ebbway.kernel import Float64Array, Int32Array, int64, kernel
 from ebbway.network.anchors import Anchors, lon_lat_at
 from ebbway.network.geodesy import degrees_east
 from ebbway.network.ragged import rows_of_items, spans
@@ -22,6 +21,7 @@ from ebbway.overlay.latest import latest_departure
 from ebbway.routing.areas import areas_within
 from ebbway.routing.arrive_by import backward
 from ebbway.routing.query import Query
+from ebbway.routing.wishes import is_between, listed
 from ebbway.search.ends import Graph, Trip, stretch_end_s
 
 
@@ -34,15 +34,15 @@ class _Stretches(NamedTuple):
 
 
 def checked_minutes(minutes: float | Sequence[float]) -> list[float]:
-    limits = list(minutes) if hasattr(minutes, "__len__") and not isinstance(minutes, str) else [minutes]  # type: ignore[arg-type]
+    limits = listed(minutes)
     if not limits:
         raise InvalidInput("an isochrone needs a number of minutes")
     ISOCHRONES.check(len(limits), "the request")
     for each in limits:
-        if not (isinstance(each, Real) and each > 0):
+        if not is_between(each, 0, np.inf) or each == 0:
             raise InvalidInput(f"{shown(each)} is not a number of minutes above 0")
         ISOCHRONE_MINUTES.check(each, "an isochrone")
-    return [int(each) if each == int(each) else float(each) for each in limits]  # type: ignore[arg-type]
+    return [int(each) if each == int(each) else float(each) for each in limits]
 
 
 def isochrones(query: Query, place: Anchors, time_s: float, minutes: list[float], *, arriving: bool) -> dict[str, Any]:
@@ -79,7 +79,7 @@ def _reached(query: Query, graph: Graph, place: Anchors, depart_s: float, radius
     settled = work.path[: grown.road_count]
     roads, start = np.concatenate([place.road, settled]), np.r_[place.position, first_point[settled]]
     entered_s = np.r_[np.full(len(place.road), depart_s), work.labels["time_s"][settled]]
-    return _Stretches(roads, start, first_point[roads + 1] - 1.0, entered_s, np.empty(len(roads)))
+    return _Stretches(roads, start, first_point[roads + 1] - np.float64(1), entered_s, np.empty(len(roads)))
 
 
 def _reaching(query: Query, graph: Graph, place: Anchors, arrive_s: float, radius_s: float) -> _Stretches:
@@ -88,16 +88,18 @@ def _reaching(query: Query, graph: Graph, place: Anchors, arrive_s: float, radiu
     ball = Ball(scratch.opened, NO_LEVEL, radius_s)
     found = latest_departure(graph, backward(query.metric), Trip(NOWHERE, place, arrive_s), work, scratch, ball, False)
     roads = np.concatenate([work.path[: found.road_count], rim_of(work)])
-    end, parent = first_point[roads + 1] - 1.0, work.labels["parent"][roads]
+    end, parent = first_point[roads + 1] - np.float64(1), work.labels["parent"][roads]
     end[parent < 0] = place.position[-1 - parent[parent < 0]]
-    return _Stretches(roads, first_point[roads] + 0.0, end, -work.labels["time_s"][roads], np.empty(len(roads)))
+    return _Stretches(
+        roads, first_point[roads].astype(np.float64), end, -work.labels["time_s"][roads], np.empty(len(roads))
+    )
 
 
 @kernel
 def _drive_each(graph: Graph, stretches: _Stretches) -> None:
     """Fill in when each stretch is left. One that is closed further on is cut short."""
     for index in range(len(stretches.road)):
-        road, start, end = np.int64(stretches.road[index]), stretches.start[index], stretches.end[index]
+        road, start, end = int64(stretches.road[index]), stretches.start[index], stretches.end[index]
         while True:
             left_s = stretch_end_s(graph, road, start, end, stretches.entered_s[index])
             if left_s < np.inf:
@@ -110,7 +112,7 @@ def _segments(
     shapes: Shapes, stretches: _Stretches, time_s: float, longest_s: float
 ) -> tuple[Float64Array, Float64Array]:
     """The nearer and the farther end of each segment, as (lon, lat, seconds from `time_s`), cut off at `longest_s`."""
-    stretches = _Stretches(*(column[stretches.start < stretches.end] for column in stretches))  # type: ignore[arg-type]
+    stretches = _Stretches._make(column[stretches.start < stretches.end] for column in stretches)
     first, point = spans(stretches.start.astype(np.int64), np.ceil(stretches.end).astype(np.int64))
     stretch = rows_of_items(first)
     node, following = shapes.point_node[point], shapes.point_node[point + 1]

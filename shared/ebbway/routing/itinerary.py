@@ -1,7 +1,6 @@
 """The places of a trip, snapped to roads, with what the driver wants at each."""
 
 from collections.abc import Callable, Sequence
-from numbers import Real
 from typing import NamedTuple
 
 from ebbway.cancellation import stop_if_cancelled
@@ -12,6 +11,7 @@ from ebbway.network.anchors import Anchors
 from ebbway.routing.query import Query
 from ebbway.routing.route import Leg
 from ebbway.routing.via import facing, onward_anchors
+from ebbway.routing.wishes import is_between, is_list, listed
 
 LONGEST_STOP_S = 86_400
 
@@ -35,15 +35,15 @@ def between(origin: Place, destination: Place) -> str:
 def checked_stops_s(stop_s: float | Sequence[float], via_count: int) -> list[float]:
     if type(stop_s) is float and stop_s == 0:
         return [0.0] * via_count
-    stops_s = list(stop_s) if hasattr(stop_s, "__len__") and not isinstance(stop_s, str) else [stop_s]  # type: ignore[arg-type]
+    stops_s = listed(stop_s)
     if len(stops_s) > 1 and len(stops_s) != via_count:
         raise InvalidInput(
             f"there are {len(stops_s)} stop times for {via_count} via places: give one for all, or for each"
         )
     for each in stops_s:
-        if not (isinstance(each, Real) and 0 <= each <= LONGEST_STOP_S):
+        if not is_between(each, 0, LONGEST_STOP_S):
             raise InvalidInput(f"{shown(each)} is not a stop time: give 0 to {LONGEST_STOP_S:,} seconds")
-    return [float(each) for each in (stops_s if len(stops_s) > 1 else (stops_s or [0.0]) * via_count)]  # type: ignore[arg-type]
+    return [float(each) for each in (stops_s if len(stops_s) > 1 else (stops_s or [0.0]) * via_count)]
 
 
 def snapped(
@@ -53,11 +53,11 @@ def snapped(
     anchors = [query.scratch.snapper.anchors(place, radius_m) for place in places]
     if heading is None:
         return anchors
-    headings = list(heading) if isinstance(heading, list | tuple) else [heading, *[None] * (len(places) - 1)]
+    headings = listed(heading) + [None] * (0 if is_list(heading) else len(places) - 1)
     if len(headings) != len(places):
         raise InvalidInput(f"there are {len(headings)} headings for {len(places)} places: give one, or one for each")
     for each in headings:
-        if each is not None and not (isinstance(each, Real) and 0 <= each <= 360):
+        if each is not None and not is_between(each, 0, 360):
             raise InvalidInput(f"{shown(each)} is not a heading: give 0 to 360 degrees, clockwise from north")
     shapes = query.metric.region.network.shapes
     return [each if way is None else facing(shapes, each, way) for each, way in zip(anchors, headings, strict=True)]

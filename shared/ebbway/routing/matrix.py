@@ -52,7 +52,7 @@ class Matrix:
         asked = {"durations_s": self.durations_s, "distances_m": self.distances_m, "co2_g": self.co2_g}
         return {
             **{
-                name: np.where(each < np.inf, each.astype(object), None).tolist()
+                name: np.where(each < np.inf, each, np.array(None)).tolist()
                 for name, each in asked.items()
                 if each is not None
             },

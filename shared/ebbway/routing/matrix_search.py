@@ -108,7 +108,7 @@ class TargetSearch:
             target[passed_by][rows_of_items(first)] * road_count + interiors.entry_road[entry],
         ]
         target, road = np.divmod(np.unique(pairs), road_count)
-        return Seeds(firsts(np.bincount(target, minlength=len(self._unknown_s))), road)
+        return Seeds(firsts(np.bincount(target, minlength=len(self._unknown_s))), road.astype(np.int64))
 
 
 def _joined(places: Sequence[Anchors]) -> Places:

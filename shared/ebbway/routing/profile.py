@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import pairwise
 from math import inf
-from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +22,7 @@ from ebbway.routing.itinerary import between
 from ebbway.routing.query import Query
 from ebbway.routing.route import Route
 from ebbway.routing.sweep import SAME_S, Change, Sweep
+from ebbway.routing.wishes import is_between
 from ebbway.search.certificates import TICK_S
 from ebbway.search.path import Path
 
@@ -115,7 +115,7 @@ def _checked(window: Window) -> Window:
         fault = "is empty" if window.end_s == window.start_s else "ends before it starts"
         raise InvalidInput(f"the window of departures {fault}: give an end that is later than the start")
     PROFILE_HOURS.check((window.end_s - window.start_s) / 3600, "the window of departures")
-    if not (isinstance(window.epsilon, Real) and 0 <= window.epsilon <= 1):
+    if not is_between(window.epsilon, 0, 1):
         raise InvalidInput(f"{shown(window.epsilon)} is not an epsilon: give 0 (exact) to 1, such as 0.01 for 1%")
     return window._replace(epsilon=float(window.epsilon))
 
@@ -129,7 +129,7 @@ def _lower_envelope(old: Float64Array, new: Float64Array) -> tuple[Float64Array,
     """Also return the departure from which the new function stays the lower."""
     at_s = np.union1d(old[:, 0], new[:, 0])
     with np.errstate(invalid="ignore"):
-        lead_s = _values_s(*old.T, at_s) - _values_s(*new.T, at_s)  # type: ignore[call-arg]
+        lead_s = np.subtract(*(_values_s(each[:, 0], each[:, 1], at_s) for each in (old, new)))
         crossing = np.flatnonzero((lead_s[:-1] * lead_s[1:] < 0) & np.isfinite(lead_s[:-1] + lead_s[1:]))
     share = lead_s[crossing] / (lead_s[crossing] - lead_s[crossing + 1])
     at_s = np.union1d(at_s, at_s[crossing] + share * np.diff(at_s)[crossing])

@@ -79,7 +79,8 @@ class Route:
     @cached_property
     def geometry(self) -> list[tuple[float, float]]:
         """(lon, lat) pairs; none on a map without coordinates."""
-        return self.geometry_array.view(_PAIR).ravel().tolist()
+        pairs: list[Any] = self.geometry_array.view(_PAIR).ravel().tolist()
+        return pairs
 
     @cached_property
     def steps(self) -> "list[Step]":

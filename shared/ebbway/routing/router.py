@@ -29,7 +29,7 @@ from ebbway.routing.query import Query, Scratch, check_method
 from ebbway.routing.region import Region
 from ebbway.routing.route import Leg, Route
 from ebbway.routing.speeds import AppliedSpeeds, partial_delays_from_speeds, superseding
-from ebbway.routing.wishes import avoided_flags, checked_extra_time
+from ebbway.routing.wishes import avoided_flags, checked_extra_time, is_list, listed
 from ebbway.search.limits import Limits, limits_for
 
 if TYPE_CHECKING:
@@ -112,7 +112,7 @@ class Router:
         **options: Any,
     ) -> "Matrix":
         """The fastest trips from each source to each target. The options are those of `matrix_rows`."""
-        return self.matrix_rows(sources, targets, depart=depart, **options).collected(isinstance(depart, Sequence))
+        return self.matrix_rows(sources, targets, depart=depart, **options).collected(is_list(depart))
 
     def matrix_rows(
         self,
@@ -131,7 +131,7 @@ class Router:
         """A matrix to iterate over, row by row as they are computed. Without targets, it is among the sources."""
         from ebbway.routing.matrix import MatrixOptions, MatrixRows
 
-        departs_s = [self.unix_s(each) for each in (depart if isinstance(depart, list | tuple) else [depart])]  # type: ignore[list-item]
+        departs_s = [self.unix_s(each) for each in listed(depart)]
         query, options = (
             self.query(vehicle, load, avoided_flags(avoid)),
             MatrixOptions(distances, co2, method, radius_m),

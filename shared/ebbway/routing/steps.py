@@ -10,8 +10,8 @@ from ebbway.errors import InvalidInput
 from ebbway.kernel import Float64Array
 from ebbway.network.anchors import lon_lat_at
 from ebbway.network.roads import FERRY, ROUNDABOUT, Network, RoadClass
-from ebbway.routing.guidance import Street, manoeuvre_at, street_of
-from ebbway.routing.intersections import Arm, Intersection, intersections_along, whole_bearings
+from ebbway.routing.guidance import Street, manoeuvre_at, street_of, streets_of
+from ebbway.routing.intersections import Intersection, intersections_along, whole_bearings
 from ebbway.routing.leg_segments import leg_segments
 from ebbway.search.path import Path
 
@@ -49,12 +49,12 @@ class Step:
     @property
     def bearing_before(self) -> int:
         at = self.intersections[0]
-        return 0 if at.came_in is None else (at.arms[at.came_in].bearing + 180) % 360
+        return 0 if at.came_in is None else (at.bearings[at.came_in] + 180) % 360
 
     @property
     def bearing_after(self) -> int:
         at = self.intersections[0]
-        return 0 if at.went_out is None else at.arms[at.went_out].bearing
+        return 0 if at.went_out is None else at.bearings[at.went_out]
 
     @property
     def instruction(self) -> str:
@@ -91,11 +91,11 @@ def steps_of(network: Network, path: Path, times_s: Float64Array) -> list[Step]:
     segments = leg_segments(shapes, path, times_s)
     places, first_segments = np.unique(segments.place_in_path, return_index=True)
     roads = path.roads[places]
-    streets = [street_of(network, road) for road in roads.tolist()]
+    streets = streets_of(network, roads)
     ends = segments.point[[0, -1]]
     leaving, arriving = whole_bearings(shapes, ends, ends + 1).tolist()
 
-    steps = [Step("depart", "", streets[0], 0, [Intersection(start, [Arm(leaving, True, roads.item(0))], None, 0)])]
+    steps = [Step("depart", "", streets[0], 0, [Intersection(start, [leaving], [True], [roads.item(0)], None, 0)])]
     exits = 0
     junctions = zip(
         intersections_along(network, roads), streets, streets[1:], first_segments[1:].tolist(), strict=False
@@ -108,9 +108,9 @@ def steps_of(network: Network, path: Path, times_s: Float64Array) -> list[Step]:
             if found.kind == "exit roundabout" and steps[-2].manoeuvre == "roundabout":
                 steps[-2].exit = steps[-1].exit = exits
                 steps[-2].street = after
-        elif len(at.arms) > 2:
+        elif len(at.bearings) > 2:
             steps[-1].intersections.append(at)
-    arrival = Intersection(end, [Arm((arriving + 180) % 360, True, roads.item(-1))], 0, None)
+    arrival = Intersection(end, [(arriving + 180) % 360], [True], [roads.item(-1)], 0, None)
     steps.append(Step("arrive", "", streets[-1], len(segments.point), [arrival], len(segments.point)))
 
     firsts = [step.first_point for step in steps]
@@ -139,8 +139,9 @@ def _location(network: Network, position: float) -> tuple[float, float]:
 
 def _has_exit(network: Network, at: Intersection) -> bool:
     """Drivers do not count the way into a car park, unless it is theirs."""
-    for number, arm in enumerate(at.arms):
-        street = street_of(network, arm.road)
-        if arm.entry and not street.flags & ROUNDABOUT and (street.rank != RoadClass.SERVICE or number == at.went_out):
+    for number, road in enumerate(at.roads):
+        street = street_of(network, road)
+        counts = street.rank != RoadClass.SERVICE or number == at.went_out
+        if at.entry[number] and counts and not street.flags & ROUNDABOUT:
             return True
     return False

@@ -11,7 +11,7 @@ import numpy as np
 from ebbway.delay.live import NOT_LIVE
 from ebbway.delay.reverse import latest_entry_s
 from ebbway.delay.traffic import road_delay_s
-from ebbway.kernel import Int32Array, rare_step, step
+from ebbway.kernel import Int32Array, int64, rare_step, step, uint64
 from ebbway.lanes import largest_excess
 from ebbway.network.anchors import offset_at_m
 from ebbway.network.roads import TurnsIn
@@ -36,7 +36,7 @@ class Start(NamedTuple):
 @step
 def aim_back_at(landmarks: Landmarks, work: Workspace, road: int, also: bool) -> None:
     for column in range(COLUMNS):
-        distance = landmarks.distances[np.uint64(COLUMNS * road + column)]
+        distance = landmarks.distances[uint64(COLUMNS * road + column)]
         work.goal_distances[column] = min(distance, work.goal_distances[column]) if also else distance
 
 
@@ -54,7 +54,7 @@ def relax_back(landmarks: Landmarks, work: Workspace, road: int, entry_s: float,
 def scan_turns_in(graph: Graph, turns_in: TurnsIn, work: Workspace, road: int, arrive_s: float) -> None:
     limits, traffic = graph.limits, graph.traffic
     for index in range(turns_in.first_turn[road], turns_in.first_turn[road + 1]):
-        before, turn = np.int64(turns_in.source[index]), turns_in.turn[index]
+        before, turn = int64(turns_in.source[index]), turns_in.turn[index]
         left_s = -work.labels[road]["time_s"] - graph.turns.cost_s[turn]
         if is_labelled(work, before) and -work.labels[before]["time_s"] >= left_s:
             continue
@@ -100,9 +100,9 @@ def begin_backward(graph: Graph, trip: Trip, work: Workspace) -> Start:
     """Start a search: mark the roads that follow those of the origin, and label the destination's."""
     origin, destination, shapes, turns = trip.origin, trip.destination, graph.shapes, graph.turns
     start_search(work)
-    best, aimed = Start(-np.inf, np.int64(-1), np.int64(-1)), False
+    best, aimed = Start(-np.inf, int64(-1), int64(-1)), False
     for anchor in range(len(origin.road)):
-        road, start = np.int64(origin.road[anchor]), origin.position[anchor]
+        road, start = int64(origin.road[anchor]), origin.position[anchor]
         if graph.original[road] != road:
             continue
         for last in range(len(destination.road)):
@@ -112,14 +112,14 @@ def begin_backward(graph: Graph, trip: Trip, work: Workspace) -> Start:
                     best = Start(depart_s, anchor, -1 - last)
         if start < shapes.first_point[road + 1] - 1:
             for turn in range(turns.first_turn[road], turns.first_turn[road + 1]):
-                onto = np.int64(turns.onto[turn])
+                onto = int64(turns.onto[turn])
                 aim_back_at(graph.landmarks, work, onto, aimed)
                 aimed = True
                 open_label(work, onto, 0.0)
                 work.labels[onto]["goal"] = 1
     for anchor in range(len(destination.road) if aimed or len(origin.road) == 0 else 0):
         if ends_on(shapes, destination, anchor):
-            road = np.int64(destination.road[anchor])
+            road = int64(destination.road[anchor])
             entry_s = stretch_start_s(
                 graph, road, shapes.first_point[road] + 0.0, destination.position[anchor], trip.depart_s
             )
@@ -131,7 +131,7 @@ def begin_backward(graph: Graph, trip: Trip, work: Workspace) -> Start:
 def start_before(graph: Graph, trip: Trip, road: int, entry_s: float, best: Start) -> Start:
     """Try to start the trip so that its second road is this one, entered at `entry_s`."""
     for anchor in range(len(trip.origin.road)):
-        first, start = np.int64(trip.origin.road[anchor]), trip.origin.position[anchor]
+        first, start = int64(trip.origin.road[anchor]), trip.origin.position[anchor]
         turn, end = turn_between(graph.turns, first, road), graph.shapes.first_point[first + 1] - 1.0
         if turn != NO_TURN and graph.original[first] == first and start < end:
             left_s = entry_s - graph.turns.cost_s[turn]
@@ -147,7 +147,7 @@ def retraced_s(graph: Graph, roads: Int32Array, start: float, end: float, arrive
     """When to leave, on the real functions, to drive a path by `arrive_s`."""
     first_point, time_s, last = graph.shapes.first_point, arrive_s, len(roads) - 1
     for index in range(last, -1, -1):
-        road = np.int64(roads[index])
+        road = int64(roads[index])
         if index < last:
             time_s -= graph.turns.cost_s[turn_between(graph.turns, road, roads[index + 1])]
         if 0 < index < last:

@@ -12,7 +12,7 @@ import numpy as np
 from ebbway.delay.functions import last_at_or_before
 from ebbway.delay.live import NOT_LIVE
 from ebbway.delay.traffic import road_piece, stretch_delay_s
-from ebbway.kernel import Float64Array, kernel, rare_step, step
+from ebbway.kernel import Float64Array, int64, kernel, rare_step, step
 from ebbway.network.roads import NO_BAN
 from ebbway.search.drive import turn_between
 from ebbway.search.ends import Graph, Trip, ends_on
@@ -77,7 +77,7 @@ def certify(graph: Graph, trip: Trip, work: Workspace, settled: int, slopes: Flo
     best, best_index, best_anchor, holds_s = Line(np.inf, 1.0, np.inf), 0, 0, np.inf
     for comparing in range(2):
         for index in range(-len(origin.road), settled):  # below 0: the origin's anchors, as they are named as parents
-            road = np.int64(origin.road[-1 - index] if index < 0 else work.path[index])
+            road = int64(origin.road[-1 - index] if index < 0 else work.path[index])
             if index < 0 and graph.original[road] != road:
                 continue
             start = origin.position[-1 - index] if index < 0 else shapes.first_point[road] + 0.0
@@ -103,7 +103,7 @@ def certify(graph: Graph, trip: Trip, work: Workspace, settled: int, slopes: Flo
                 _across_stretch(graph, road, start, end, entered) if index < 0 else _across_road(graph, road, entered)
             )
             for turn in range(graph.turns.first_turn[road], graph.turns.first_turn[road + 1]):
-                onto, offered = np.int64(graph.turns.onto[turn]), _round_turn(graph, np.int64(turn), left)
+                onto, offered = int64(graph.turns.onto[turn]), _round_turn(graph, int64(turn), left)
                 holds_s = min(holds_s, offered.holds_s)
                 if is_labelled(work, onto) and labels[onto]["time_s"] < np.inf:
                     if labels[onto]["parent"] == (index if index < 0 else road):
@@ -112,9 +112,9 @@ def certify(graph: Graph, trip: Trip, work: Workspace, settled: int, slopes: Flo
                         holds_s = min(holds_s, _overtakes_s(offered, labels[onto]["time_s"], slopes[onto]))
     if best.time_s == np.inf:
         return Found(np.inf, 0, 0, 0), holds_s
-    count, road = 0, np.int64(best_index if best_index < 0 else work.path[best_index])
+    count, road = 0, int64(best_index if best_index < 0 else work.path[best_index])
     while road >= 0:
-        work.path[count], road = road, np.int64(labels[road]["parent"])
+        work.path[count], road = road, int64(labels[road]["parent"])
         count += 1
     work.path[count] = origin.road[-1 - road]
     for index in range((count + 1) // 2):
@@ -134,7 +134,7 @@ def _overtakes_s(line: Line, time_s: float, slope: float) -> float:
 def _along(graph: Graph, path: Path, depart_s: float) -> Line:
     first_point, line, last = graph.shapes.first_point, Line(depart_s, 1.0, np.inf), len(path.roads) - 1
     for index in range(last + 1):
-        road = np.int64(path.roads[index])
+        road = int64(path.roads[index])
         if 0 < index < last:
             line = _across_road(graph, road, line)
         else:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ebbway.delay.traffic import road_delay_s
 from ebbway.emissions.curves import co2_g
-from ebbway.kernel import Float64Array, Int64Array, kernel, rare_step, step
+from ebbway.kernel import Float64Array, Int64Array, int64, kernel, rare_step, step, uint64
 from ebbway.lanes import float_bits
 from ebbway.network.anchors import Anchors, lon_lat_at, offset_at_m
 from ebbway.network.geodesy import distance_m
@@ -58,11 +58,11 @@ def cheapest_path(graph: Graph, trip: Trip, terms: Terms, work: Workspace, pool:
     for road in destination.road:
         pool.offers[road]["cost"] = np.inf
         pool.offers[road]["ahead"] = _least_cost(shapes, terms, shapes.first_point[road], goal)
-    bound, arrive_s, last_label, last_anchor = terms.bound, np.inf, np.int64(0), 0
-    made = queued = starts = np.int64(0)
+    bound, arrive_s, last_label, last_anchor = terms.bound, np.inf, int64(0), 0
+    made = queued = starts = int64(0)
     while starts < len(origin.road) or (queued and pool.heap[0] >> 32 <= float_bits(bound)):
         if starts < len(origin.road):
-            number, road, start = -1 - starts, np.int64(origin.road[starts]), origin.position[starts]
+            number, road, start = -1 - starts, int64(origin.road[starts]), origin.position[starts]
             cost, time_s = 0.0, trip.depart_s
             starts += 1
             if graph.original[road] != road:
@@ -71,7 +71,7 @@ def cheapest_path(graph: Graph, trip: Trip, terms: Terms, work: Workspace, pool:
             number = _pop(pool.heap, queued)
             queued -= 1
             road, cost, time_s = (
-                np.int64(pool.labels[number]["road"]),
+                int64(pool.labels[number]["road"]),
                 pool.labels[number]["cost"],
                 pool.labels[number]["time_s"],
             )
@@ -112,7 +112,7 @@ def cheapest_path(graph: Graph, trip: Trip, terms: Terms, work: Workspace, pool:
         for turn in range(turns.first_turn[road], turns.first_turn[road + 1]):
             if graph.limits.apply and is_banned(graph.limits, graph.traffic.clock, turns.ban[turn], left_s):
                 continue
-            onto, entry_s = np.int64(turns.onto[turn]), left_s + turns.cost_s[turn]
+            onto, entry_s = int64(turns.onto[turn]), left_s + turns.cost_s[turn]
             state, offer = work.labels[onto], pool.offers[onto]
             if not is_labelled(work, onto):
                 least_cost = least_cost if least_cost >= 0 else _least_cost(shapes, terms, int(end), goal)
@@ -134,12 +134,12 @@ def cheapest_path(graph: Graph, trip: Trip, terms: Terms, work: Workspace, pool:
                 offer["cost"], offer["time_s"] = further, entry_s
             label = pool.labels[made]
             label["cost"], label["time_s"], label["road"], label["parent"] = further, entry_s, onto, number
-            _push(pool.heap, queued, np.int64(float_bits(further + offer["ahead"])) << 32 | made)
+            _push(pool.heap, queued, int64(float_bits(further + offer["ahead"])) << 32 | made)
             made, queued = made + 1, queued + 1
 
     count, number = 0, last_label
     while arrive_s < np.inf and number >= 0 and count + 1 < len(work.path):
-        work.path[count], number = pool.labels[number]["road"], np.int64(pool.labels[number]["parent"])
+        work.path[count], number = pool.labels[number]["road"], int64(pool.labels[number]["parent"])
         count += 1
     if number >= 0:
         return Found(np.inf, 0, 0, 0)
@@ -182,10 +182,10 @@ def _push(heap: Int64Array, size: int, entry: int) -> None:
 @step
 def _pop(heap: Int64Array, size: int) -> int:
     """Sink the hole to the bottom and then raise the last entry, which spares a comparison per level."""
-    top, index = heap[0], np.int64(0)
+    top, index = heap[0], int64(0)
     while 2 * index + 2 < size:
-        child = 2 * index + 1 + np.int64(heap[np.uint64(2 * index + 2)] < heap[np.uint64(2 * index + 1)])
-        heap[np.uint64(index)] = heap[np.uint64(child)]
+        child = 2 * index + 1 + int64(heap[uint64(2 * index + 2)] < heap[uint64(2 * index + 1)])
+        heap[uint64(index)] = heap[uint64(child)]
         index = child
     _push(heap, index, heap[size - 1])
     return top & 0xFFFFFFFF
