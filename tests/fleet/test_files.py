@@ -107,6 +107,27 @@ def test_a_table_of_stops_takes_its_vehicles_from_options(router):
     assert {vehicle: set(tour) - {1} for vehicle, tour in tours(plan).items()} == {1: {"A-1"}, 2: {7}}
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        'id,lon,lat,service,start_time,end_time\n7.0,-8.49,41.01,"1,800",8:00,9:00',
+        "id;lon;lat;service;time_from;time_to\n7,0;-8,49;41,01;1.800;8:00;9:00",
+        "id,lon,lat,duration_min,from,until\n7,-8.49,41.01,30,8:00,9:00\nTotal,-8.49,41.01,30,,",
+        "id,lon,lat,service,windows\n,deg,deg,h,\n7,-8.49,41.01,0.5,8:00-9:00",
+    ],
+)
+def test_a_spreadsheets_spelling_of_a_stop(router, text):
+    (task,) = read(text, router, fleet=ebbway.Fleet(depots=[(-8.5, 41.0)]), depart=MONDAY).tasks
+    assert (task.id, task.service_s, task.windows) == (7, 1800, ((monday_at(router, 8), monday_at(router, 9)),))
+
+
+def test_json_with_the_latitude_first_is_read_with_the_option_that_its_refusal_names(router):
+    problem = {"vehicles": [{"id": 1, "start": [41.0, -8.5]}], "jobs": [{"id": 1, "location": [41.01, -8.49]}]}
+    with pytest.raises(ebbway.InvalidInput, match="pass --swap-lon-lat"):
+        ebbway.read_fleet_problem(problem, router)
+    assert ebbway.read_fleet_problem(problem, router, swap_lon_lat=True).places == ((-8.5, 41.0), (-8.49, 41.01))
+
+
 def test_a_table_needs_only_places(router):
     fleet = ebbway.Fleet(depots=[(-8.5, 41.0)])
     problem = read(

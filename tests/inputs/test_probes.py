@@ -115,3 +115,15 @@ def test_json_depth_is_limited_but_brackets_in_text_do_not_count():
     assert parse_json(json.dumps(['\\"' + "[" * 99]), "plan.json") == ['\\"' + "[" * 99]
     with pytest.raises(LimitExceeded, match="levels of nesting"):
         parse_json("[" * 1_000_000, "plan.json")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "vehicle,Time (UTC),lon,lat\n7,2026-12-21 07:15,13.4,52.5",
+        "vehicle,time (UTC+1),lon,lat\n7,2026-12-21 08:15,13.4,52.5",
+        '{"vehicle": 7, "timestamp_utc": "2026-12-21 07:15", "lon": 13.4, "lat": 52.5}',
+    ],
+)
+def test_times_under_a_heading_that_says_utc_are_not_local(text):
+    assert read_probes(Upload("p", text.encode()), BERLIN).time_s.tolist() == [1_797_837_300]

@@ -7,6 +7,7 @@ from ebbway import InvalidInput
 from ebbway.inputs.adjacency import read_adjacency
 from ebbway.inputs.files import Upload
 from ebbway.inputs.speed_history import Layout, read_speed_history
+from ebbway.inputs.times import read_zone
 
 EIGHT = datetime(2026, 1, 25, 8, tzinfo=UTC)
 NAN = np.nan
@@ -105,3 +106,9 @@ def test_every_layout_gives_the_same_adjacency(text):
 def test_an_adjacency_of_other_roads_is_refused(text, message):
     with pytest.raises(InvalidInput, match=message):
         read_adjacency(Upload("links.csv", text.encode()), ["a", "b"])
+
+
+def test_a_spreadsheets_counts_and_ids_and_a_heading_in_utc():
+    history = read('time_utc,road,speed,count\n@00,7.0,50.5,"1,200"\n@05,7,60,9', zone=read_zone("Asia/Tokyo"))
+    assert (history.roads, history.start, history.counts.tolist()) == (["7"], EIGHT, [[1200], [9]])
+    assert read_adjacency(Upload("a", b"from,to\n7.0,8"), ["7", "8"]).toarray().tolist() == [[0, 1], [0, 0]]

@@ -1,3 +1,5 @@
+import calendar
+
 import numpy as np
 import pytest
 
@@ -84,3 +86,38 @@ def test_the_number_of_slots_gives_the_period():
         typical(f"1,2,{DAY},50")
     with pytest.raises(InvalidInput, match="no speeds"):
         typical("")
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        [f"h{hour}" for hour in range(24)],
+        [f"{hour:02}:00-{hour + 1:02}:00" for hour in range(24)],
+        [f"{hour % 12 or 12}:00 {'AP'[hour // 12]}M" for hour in range(24)],
+        [f"{hour % 12 or 12}{'ap'[hour // 12]}m" for hour in range(24)],
+        [str(quarter / 4) for quarter in range(96)],
+        [f"{day} {hour}:00" for day in calendar.day_name for hour in range(24)],
+        [f"{day}_{hour}" for day in calendar.day_abbr for hour in range(24)],
+        [f"d{day}_h{hour}" for day in range(7) for hour in range(24)],
+    ],
+)
+def test_slots_are_in_the_order_that_their_headings_give(headings):
+    speeds = {heading: slot + 1 for slot, heading in enumerate(headings)}
+    shuffled = sorted(headings, reverse=True)
+    read = typical(f"{','.join(shuffled)},from,to\n{','.join(str(speeds[each]) for each in shuffled)},1,2")
+    assert rows(read) == [[1, 2, *speeds.values()]]
+
+
+def test_slots_headed_by_dates_keep_the_order_of_the_file():
+    headings = [
+        f"{day:02}.{1 + (day < 9):02}.2026 {hour}:00" for day in (26, 27, 28, 29, 30, 31, 1) for hour in range(24)
+    ]
+    read = typical(f"from,to,{','.join(headings)}\n1,2,{','.join(map(str, range(1, 169)))}")
+    assert rows(read) == [[1, 2, *range(1, 169)]]
+
+
+def test_a_unit_in_a_heading_or_below_it_is_converted():
+    assert rows(live("from,to,speed\n,,mph\n1,2,10")) == [[1, 2, pytest.approx(16.09344)]]
+    assert rows(live("from,to,speed (knots)\n1,2,10")) == [[1, 2, pytest.approx(18.52)]]
+    in_mph = typical(f"from,to,{','.join(f'mph_{hour}' for hour in range(24))}\n1,2,{DAY}")
+    assert in_mph.speeds_kmh[0, 0] == pytest.approx(30.5 * 1.609344)

@@ -2,6 +2,7 @@ import csv
 import gzip
 import io
 import random
+import unicodedata
 from datetime import time
 
 import numpy as np
@@ -179,3 +180,31 @@ def test_exported_text_never_runs_as_a_formula():
     header, row = csv.reader(io.StringIO(csv_text(["=h"], [cells])))
     assert header == ["'=h"]
     assert row == ["'=1+1", "' @SUM(A1)", "'-2+3", "'+x", "'\t'=1", "a;'=1", "-8.61", "-8.61", 'a "b", c', "", ""]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"```csv\n{CLEAN}```\n",
+        CLEAN.replace("lat\n", "lat\n,,[deg],[deg]\n"),
+        CLEAN + "Total,,-17.11,82.15",
+        CLEAN + ",Sum:,,",
+        unicodedata.normalize("NFD", CLEAN).replace(" ", "\xa0"),
+    ],
+)
+def test_what_surrounds_the_data_or_only_looks_different_is_passed_over(text):
+    assert result(text) == EXPECTED
+
+
+def test_a_last_row_that_is_called_total_and_sums_nothing_is_data():
+    assert table(CLEAN + ",Total,-8.4,41.2").texts("name") == ["Café Zé", "Müller", "Total"]
+
+
+def test_the_sheet_that_has_the_columns_is_read():
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(["Notes for the dispatcher"])
+    sheet = book.create_sheet()
+    for row in csv.reader(CLEAN.splitlines()):
+        sheet.append(row)
+    book.save(content)
+    assert result(content.getvalue()) == EXPECTED

@@ -7,6 +7,7 @@ from ebbway.errors import InvalidInput
 from ebbway.inputs.columns import Column
 from ebbway.inputs.faults import shown
 from ebbway.inputs.files import Source
+from ebbway.inputs.numbers import plain_name
 from ebbway.inputs.tables import Table, read_table
 
 FROM = Column("from", "from_road from_id source road", required=False)
@@ -27,9 +28,9 @@ def _pairs(table: Table, roads: list[str]) -> csr_array:
     number = {name: index for index, name in enumerate(roads)}
 
     def road_named(name: str) -> int:
-        if name not in number:
+        if plain_name(name) not in number:
             raise InvalidInput(f"{shown(name)} is not a road in the table of speeds")
-        return number[name]
+        return number[plain_name(name)]
 
     ends = tuple(table.parsed(column.name, road_named) for column in (FROM, TO))
     weights = np.nan_to_num(table.numbers(WEIGHT.name, "a weight", optional=True), nan=1)
@@ -41,8 +42,8 @@ def _matrix(table: Table, roads: list[str]) -> csr_array:
     count = len(roads)
     first = int(len(table) == count + 1 and not table.header)  # names that are numbers look like a row of weights
     header = table.cells(0) if first else table.header
-    names = [name for name in header if name][-count:]
-    labelled = bool(header) and set(table.texts(0)[first:]) == set(roads)
+    names = [plain_name(name) for name in header if name][-count:]
+    labelled = bool(header) and set(table.names(0)[first:]) == set(roads)
     square = len(table) - first == count and table.widths().max() <= count + labelled
     if not square or (header and set(names) != set(roads)):
         raise InvalidInput(
@@ -51,6 +52,6 @@ def _matrix(table: Table, roads: list[str]) -> csr_array:
         )
     weights = table.grid(range(labelled, labelled + count), "a weight", optional=True)[first:]
     table.refuse_skipped()
-    orders = (table.texts(0)[first:] if labelled else names or roads, names or roads)
+    orders = (table.names(0)[first:] if labelled else names or roads, names or roads)
     places = [{name: index for index, name in enumerate(order)} for order in orders]
     return csr_array(np.nan_to_num(weights)[np.ix_(*([place[road] for road in roads] for place in places))])

@@ -19,10 +19,14 @@ class Column(NamedTuple):
 
 LON = Column("lon", "longitude lng long lon_deg gps_lon gps_lng gps_longitude x")
 LAT = Column("lat", "latitude lat_deg gps_lat gps_latitude y")
-TIME = Column("time", "timestamp datetime time_utc timestamp_utc gps_time recorded_at unix_time epoch time_s ts t date")
+TIME = Column(
+    "time",
+    "timestamp datetime time_utc timestamp_utc datetime_utc utc_time local_time gps_time recorded_at "
+    "unix_time epoch time_s time_ms timestamp_ms ts t date",
+)
 FROM_NODE = Column("from_node", "from_node_id from_osm_id from_id from start_node node_from source tail u")
 TO_NODE = Column("to_node", "to_node_id to_osm_id to_id to end_node node_to target head v")
-SPEED = Column("speed_kmh", "kmh kph speed_kph speed_kmph speed velocity speed_mph mph speed_mps speed_ms")
+SPEED = Column("speed_kmh", "kmh kph speed_kph speed_kmph speed velocity speed_mph mph speed_mps speed_ms speed_knots")
 
 
 def simplified(heading: str) -> str:
@@ -49,6 +53,8 @@ def find_columns(headings: Sequence[str], columns: Iterable[Column]) -> dict[str
 def kmh_per_unit(heading: str) -> float:
     """Return what a speed under this heading is multiplied by to give km/h."""
     name = simplified(heading)
-    if name.endswith("mph") and not name.endswith("kmph"):
+    if name.endswith(("mph", "mih", "milesh", "milesperhour")) and not name.endswith("kmph"):
         return 1.609344
+    if name.endswith(("knots", "speedkn", "speedkt", "speedkts")):
+        return 1.852
     return 3.6 if name.endswith(("mps", "ms")) else 1.0

@@ -11,9 +11,9 @@ from ebbway.inputs.columns import LAT, LON, SPEED, TIME, Column, find_columns, k
 from ebbway.inputs.documents import parse_json
 from ebbway.inputs.faults import shown
 from ebbway.inputs.limits import FASTEST_KMH
-from ebbway.inputs.numbers import parse_number
+from ebbway.inputs.numbers import parse_number, plain_name
 from ebbway.inputs.places import checked_place
-from ebbway.inputs.times import UNSETTLED, TimeStyle, parse_instant_s
+from ebbway.inputs.times import UNSETTLED, TimeStyle, parse_instant_s, zone_under
 
 VEHICLE = Column(
     "vehicle",
@@ -57,7 +57,7 @@ def fix_of(members: Any, zone: tzinfo, style: TimeStyle = UNSETTLED) -> Fix:
     heading = _number(values.get(HEADING.name, -1), "a heading")
     return Fix(
         vehicle_name(_text(values["vehicle"], "a vehicle's name")),
-        parse_instant_s(_text(values["time"], "a time"), zone, style),
+        parse_instant_s(_text(values["time"], "a time"), zone_under(keys["time"], zone), style),
         lon,
         lat,
         speed if 0 <= speed <= FASTEST_KMH else math.nan,  # receivers say "unknown" with -1 and the like
@@ -68,7 +68,7 @@ def fix_of(members: Any, zone: tzinfo, style: TimeStyle = UNSETTLED) -> Fix:
 def vehicle_name(text: str) -> str:
     if not text or len(text) > LONGEST_VEHICLE_NAME:
         raise InvalidInput(f"a vehicle's name must have 1 to {LONGEST_VEHICLE_NAME} characters")
-    return text[:-2] if text.endswith((".0", ",0")) and text[:-2].isdigit() else text
+    return plain_name(text)
 
 
 @lru_cache(maxsize=64)

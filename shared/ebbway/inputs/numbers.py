@@ -60,6 +60,11 @@ def parse_id(text: str, what: str = "a node id") -> int:
     return int(number)
 
 
+def plain_name(text: str) -> str:
+    """Return a name or an id without the ".0" that a spreadsheet gave it."""
+    return text[:-2] if text.endswith((".0", ",0")) and text[:-2].isdigit() else text
+
+
 def _bare(text: str) -> str:
     """Drop what spreadsheets wrap a number in: spaces, a leading apostrophe, ="..."."""
     spelled = text.translate(_TYPOGRAPHY).strip().lstrip("'")

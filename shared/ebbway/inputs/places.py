@@ -28,6 +28,7 @@ class Node:
 
 
 Place = tuple[float, float] | Node
+WORLD = (-180.0, -90.0, 180.0, 90.0)  # west, south, east, north
 
 
 def checked_place(value: Any) -> Place:
@@ -78,19 +79,22 @@ def parse_degrees(text: str, what: str) -> float:
     return (abs(degrees) + minutes / 60 + seconds / 3600) * (-1 if negative or hemisphere in ("S", "W") else 1)
 
 
-def places_of(table: Table, *, swap_lon_lat: bool = False) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def places_of(
+    table: Table, *, swap_lon_lat: bool = False, bounds: tuple[float, ...] = WORLD
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """Return a table's columns LON and LAT, rejecting the rows that hold no place."""
     lon, lat = _degrees_of(table, LON.name, "a longitude"), _degrees_of(table, LAT.name, "a latitude")
     if swap_lon_lat:
         lon, lat = lat, lon
-    check_not_swapped(lon, lat, table.name)
+    for area in {WORLD, bounds}:
+        check_not_swapped(lon, lat, table.name, area)
     for row in np.flatnonzero((np.abs(lon) > 180) | (np.abs(lat) > 90)).tolist():
         table.reject(row, _off_the_globe(lon[row], lat[row]))
     return lon, lat
 
 
 def check_not_swapped(
-    lon: NDArray[np.float64], lat: NDArray[np.float64], name: str, bounds: tuple[float, ...] = (-180, -90, 180, 90)
+    lon: NDArray[np.float64], lat: NDArray[np.float64], name: str, bounds: tuple[float, ...] = WORLD
 ) -> None:
     """Refuse places of which most lie in `bounds` (west, south, east, north) only the other way round."""
     west, south, east, north = bounds
@@ -99,9 +103,7 @@ def check_not_swapped(
         return (west <= x) & (x <= east) & (south <= y) & (y <= north)
 
     if 2 * np.count_nonzero(inside(lat, lon) & ~inside(lon, lat)) > len(lon):
-        raise Ambiguous(
-            f"{name} seems to have latitude and longitude swapped: correct the columns' names, or pass --swap-lon-lat"
-        )
+        raise Ambiguous(f"{name} seems to have latitude and longitude swapped: correct it, or pass --swap-lon-lat")
 
 
 def _degrees_of(table: Table, column: str, what: str) -> NDArray[np.float64]:

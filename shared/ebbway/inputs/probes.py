@@ -18,7 +18,7 @@ from ebbway.inputs.fixes import FIX_COLUMNS, HEADING, NO_POSITION, VEHICLE, Fix,
 from ebbway.inputs.gpx import track_points
 from ebbway.inputs.places import check_not_swapped, places_of
 from ebbway.inputs.tables import Table, table_of
-from ebbway.inputs.times import UNSETTLED, TimeStyle, instants_of, settled_by
+from ebbway.inputs.times import UNSETTLED, TimeStyle, instants_of, settled_by, zone_under
 
 _DATE = Column("date", "day", required=False)
 _OF_ONE_RECEIVER = {"", "altitude", "alt", "elevation", "ele", "accuracy", "hdop", "satellites"}
@@ -73,7 +73,7 @@ def _from_table(table: Table, zone: tzinfo, style: TimeStyle, swap_lon_lat: bool
             f"{day.removesuffix('T00:00:00')} {at}" if ":" in at[:3] else at
             for day, at in zip(days, times, strict=True)
         ]
-    time_s = instants_of(table, times, zone, style)
+    time_s = instants_of(table, times, zone_under(table.heading(TIME.name), zone), style)
     lon, lat = places_of(table, swap_lon_lat=swap_lon_lat)
     for row in np.flatnonzero((lon == 0) & (lat == 0)).tolist():
         table.reject(row, NO_POSITION)

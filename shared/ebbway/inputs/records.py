@@ -5,6 +5,7 @@ Rows stay strings, not lists of cells, so that NumPy's parser can take a large t
 
 import csv
 import re
+import unicodedata
 from collections import Counter
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from ebbway.inputs import limits
 SEPARATOR = "\x1f"
 _DELIMITERS = "\t;|,"  # a tie goes to the earlier: a file with semicolons may well have as many decimal commas
 _QUOTED = re.compile(r'"[^"]*"')
+_PILED_MARKS = re.compile(r"([^\w\s\0-\x7f]{64})[^\w\s\0-\x7f]+")  # composing takes quadratic time in their number
 _SAMPLE_LINES = 60
 _LINES_IN_A_CELL = 20
 
@@ -27,6 +29,8 @@ class Records(NamedTuple):
 def split_records(text: str, name: str) -> Records:
     rows = text.split("\n")
     limits.LINE_CHARACTERS.check(max(map(len, rows)), name)
+    if "```" in text or not text.isascii():
+        rows = ["" if row.startswith("```") else as_typed(row) for row in rows]  # a table pasted from Markdown
     delimiter = separator = _delimiter(rows)
     if delimiter == " ":
         rows = [" ".join(row.split()) for row in rows]
@@ -35,6 +39,11 @@ def split_records(text: str, name: str) -> Records:
     blank = separator + " \t\xa0"
     lines = [line for line, row in enumerate(rows, 1) if row.strip(blank)]
     return Records([rows[line - 1] for line in lines], lines, separator, delimiter)
+
+
+def as_typed(text: str) -> str:
+    """Make names equal that look equal: accents composed, and a no-break space as a plain one."""
+    return text if text.isascii() else unicodedata.normalize("NFC", _PILED_MARKS.sub(r"\1", text)).replace("\xa0", " ")
 
 
 def joined(cells: list[str]) -> str:

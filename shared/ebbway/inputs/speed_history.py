@@ -15,9 +15,9 @@ from ebbway.inputs.columns import SPEED, TIME, Column, find_columns, kmh_per_uni
 from ebbway.inputs.faults import SkippedLine, nothing_usable, shown
 from ebbway.inputs.files import Source, name_of, read_bytes
 from ebbway.inputs.limits import FASTEST_KMH, FORECAST_SPEEDS
-from ebbway.inputs.numbers import is_number
+from ebbway.inputs.numbers import is_number, plain_name
 from ebbway.inputs.tables import NO_VALUE, Table, table_of
-from ebbway.inputs.times import UNSETTLED, TimeStyle, instants_of, parse_instant_s
+from ebbway.inputs.times import UNSETTLED, TimeStyle, instants_of, parse_instant_s, zone_under
 
 ROAD = Column(
     "road", "road_id sensor sensor_id detector detector_id station station_id segment segment_id link link_id id"
@@ -30,6 +30,7 @@ WHEN = Column(TIME.name, TIME.other_names.removesuffix(" date"), required=False)
 COLUMNS = [WHEN, DATE, SPEED.optional(), ROAD.optional(), FROM_NODE, TO_NODE, COUNT]
 UNITS = {"kmh": 1.0, "kph": 1.0, "mph": kmh_per_unit("mph")}
 USUAL_STEP_S = 300
+_LARGEST_COUNT = 10**9
 
 
 @dataclass(frozen=True)
@@ -65,14 +66,14 @@ def read_speed_history(source: Source, layout: Layout) -> SpeedHistory:
         raise nothing_usable(table.name, "speeds", [])
     times_s, time_columns = _times(table, layout)
     roads, road, columns = _roads(table, time_columns)
-    factors = np.array([_kmh_per_unit(table.header[column], layout, table.name) for column in columns], np.float32)
+    factors = np.array([_kmh_per_unit(table.heading(column), layout, table.name) for column in columns], np.float32)
     speeds = table.grid(columns, "a speed", optional=True, dtype=np.float32) * factors
     for row, column in np.argwhere((speeds < 0) | (speeds > FASTEST_KMH)):
         table.reject(row, f"{shown(table.cells(row)[columns[column]])} is not a speed from 0 to {FASTEST_KMH:.0f} km/h")
     has_counts = COUNT.name in table and SPEED.name in table
-    weights = table.numbers(COUNT.name, "a count", optional=True) if has_counts else np.ones(len(table))
-    for row in np.flatnonzero(weights < 0).tolist():
-        table.reject(row, "a count cannot be negative")
+    weights = table.amounts(COUNT.name, "a count", optional=True) if has_counts else np.ones(len(table))
+    for row in np.flatnonzero((weights < 0) | (weights > _LARGEST_COUNT)).tolist():
+        table.reject(row, f"a count must be from 0 to {_LARGEST_COUNT:,}")
     weights = np.nan_to_num(weights, nan=1)
 
     usable = (speeds > 0 if layout.zero_is_gap else speeds >= 0) & (table.kept & (weights > 0))[:, None]
@@ -107,7 +108,7 @@ def _times(table: Table, layout: Layout) -> tuple[NDArray[np.float64], list[int]
     if columns:
         if layout.start is not None:
             raise InvalidInput(f"{table.name} has times of its own: leave out --start")
-        return instants_of(table, texts, layout.zone, layout.style), columns
+        return instants_of(table, texts, zone_under(table.heading(columns[-1]), layout.zone), layout.style), columns
     if SPEED.name in table:
         raise InvalidInput(f"{table.name} has no column named time: it has {', '.join(map(shown, table.header[:12]))}")
     if layout.start is None:
@@ -134,16 +135,16 @@ def _roads(table: Table, time_columns: list[int]) -> tuple[list[str], NDArray[np
             raise InvalidInput(f"{table.name} names a road on each line, but has no column named speed")
         taken = {*time_columns, table.positions.get(ROAD.name), *_text_columns(table)}
         columns = [index for index, heading in enumerate(table.header) if heading and index not in taken]
-        names = [table.header[index] for index in columns]
+        names = [plain_name(table.header[index]) for index in columns]
         if len(set(names)) < len(names):
             raise InvalidInput(
                 f"{table.name} has two columns of the same name: its first line must name each road once"
             )
         return names, np.arange(len(names)), columns
     if FROM_NODE.name in table and TO_NODE.name in table:
-        names = [f"{a}>{b}" for a, b in zip(table.texts(FROM_NODE.name), table.texts(TO_NODE.name), strict=True)]
+        names = [f"{a}>{b}" for a, b in zip(table.names(FROM_NODE.name), table.names(TO_NODE.name), strict=True)]
     elif ROAD.name in table:
-        names = table.texts(ROAD.name)
+        names = table.names(ROAD.name)
     elif any(heading and not find_columns([heading], COLUMNS) for heading in table.header):
         raise InvalidInput(f"{table.name} has no column named road: it has {', '.join(map(shown, table.header[:12]))}")
     else:

@@ -12,6 +12,7 @@ from ebbway.inputs.faults import SkippedLine, nothing_usable, shown
 from ebbway.inputs.files import Source
 from ebbway.inputs.limits import FASTEST_KMH
 from ebbway.inputs.numbers import is_number
+from ebbway.inputs.slots import in_order_of_time
 from ebbway.inputs.tables import Table, read_table
 
 DAY_S = 86_400
@@ -53,7 +54,8 @@ def read_typical_speeds(source: Source) -> SpeedTable:
     usual_width = int(np.bincount(widths).argmax())
     slots = _slot_columns(table, usual_width)
     _reject_other_counts(table, widths, max(len(table.header), usual_width), slots)
-    speeds = _speed_table(table, slots, 1.0, PERIOD_S_BY_SLOTS[len(slots)])
+    in_mph = all(re.search(r"(?i)(?<![a-z])mph", table.heading(slot)) for slot in slots)
+    speeds = _speed_table(table, slots, kmh_per_unit("mph") if in_mph else 1.0, PERIOD_S_BY_SLOTS[len(slots)])
     if not len(speeds.lines):
         raise nothing_usable(table.name, "usable speeds", speeds.skipped)
     return speeds
@@ -67,7 +69,7 @@ def _slot_columns(table: Table, width: int) -> list[int]:
     numeric = [i for i in others if any(re.match(r"[\d.,]+$", "".join(cells[i : i + 1])) for cells in sample)]
     for slots in (others, headed, numeric):
         if len(slots) in PERIOD_S_BY_SLOTS:
-            return slots
+            return in_order_of_time(slots, table.header)
     raise InvalidInput(
         f"{table.name} has {len(others)} speeds a line: typical speeds need 24, 96 or 288 for a day, "
         "or 168, 672 or 2016 for a week"
@@ -76,7 +78,7 @@ def _slot_columns(table: Table, width: int) -> list[int]:
 
 def _reject_other_counts(table: Table, widths: NDArray[np.int64], width: int, slots: list[int]) -> None:
     """A remark may follow the speeds, but a further number means that the slots have slipped."""
-    for row in np.flatnonzero((widths <= slots[-1]) | (widths > width)).tolist():
+    for row in np.flatnonzero((widths <= max(slots)) | (widths > width)).tolist():
         if widths[row] < width or re.match(r"[\d.,]+$", table.cells(row)[width]):
             count = max(len(slots) + widths[row] - width, 0)
             table.reject(row, f"it has {count} speeds where the other lines have {len(slots)}")

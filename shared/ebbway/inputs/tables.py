@@ -6,7 +6,7 @@ reason; the reader ends by keeping `table.kept` and reporting `table.skipped`, o
 
 import re
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TypeVar
 
 import numpy as np
@@ -17,7 +17,8 @@ from ebbway.inputs import limits
 from ebbway.inputs.columns import Column, find_columns
 from ebbway.inputs.faults import Ambiguous, SkippedLine, shown
 from ebbway.inputs.files import Source, decoded, name_of, read_bytes
-from ebbway.inputs.numbers import LARGEST_ID, could_be_grouped, is_number, parse_id, parse_number
+from ebbway.inputs.margins import are_totals, are_units
+from ebbway.inputs.numbers import LARGEST_ID, could_be_grouped, is_number, parse_id, parse_number, plain_name
 from ebbway.inputs.records import Records, split_records
 from ebbway.inputs.workbooks import OLD_EXCEL_SIGNATURE, ZIP_SIGNATURE, workbook_records
 
@@ -40,6 +41,12 @@ class Table:
         if header_row is not None and records.rows[header_row] in self._rows:  # exports that were joined
             own = [row for row, record in enumerate(self._rows) if record != records.rows[header_row]]
             self._rows, lines = [self._rows[row] for row in own], [lines[row] for row in own]
+        self._units: list[str] = []
+        if self.header and self._rows and are_units(self.cells(0)):
+            self._units = self.cells(0)
+            del self._rows[0], lines[0]
+        if len(self) > 1 and are_totals(self.cells(-1), map(self.cells, range(len(self) - 1))):
+            del self._rows[-1], lines[-1]
         self.lines = np.array(lines, np.int64)
         self._reasons: dict[int, str] = {}
 
@@ -49,9 +56,10 @@ class Table:
     def __contains__(self, column: str) -> bool:
         return column in self.positions
 
-    def heading(self, column: str) -> str:
-        """Return what the file calls a column; empty without a header."""
-        return self.header[self.positions[column]] if self.header and column in self else ""
+    def heading(self, column: str | int) -> str:
+        """Return what the file calls a column, with the unit in the row below; empty without a header."""
+        at = self._index(column)
+        return "" if at is None else " ".join(self.header[at : at + 1] + self._units[at : at + 1]).strip()
 
     def cells(self, row: int) -> list[str]:
         return [cell.strip() for cell in self._rows[row].split(self._separator)]
@@ -69,6 +77,10 @@ class Table:
         rows = (row.split(self._separator, index + 1) for row in self._rows)
         return [cells[index].strip() if index < len(cells) else "" for cells in rows]
 
+    def names(self, column: str | int) -> list[str]:
+        """Like `texts`, for names and ids, some of which a spreadsheet may have taken for numbers."""
+        return list(map(plain_name, self.texts(column)))
+
     def parsed(self, column: str | int, parse: Callable[[str], Value]) -> list[Value | None]:
         """Return parse(cell) for each row. Where that raises InvalidInput, reject the row and give None."""
         return [self.attempt(row, parse, text) for row, text in enumerate(self.texts(column))]
@@ -81,15 +93,18 @@ class Table:
     def amounts(self, column: str | int, what: str = "a number", *, optional: bool = False) -> NDArray[np.float64]:
         """Like `numbers`, where thousands are usual: 1,234 is read by the file's decimal mark, or else refused."""
 
+        @lru_cache(maxsize=4096)
         def parse(text: str) -> float:
-            if optional and text.lower() in NO_VALUE:
-                return np.nan
-            if could_be_grouped(text) and self._decimal_mark is None:
-                whole = re.sub("[.,]", "", text)
-                raise Ambiguous(f"{shown(text)} may be {whole} or a fraction: write {whole} or {text}0")
-            return parse_number(text, what, self._decimal_mark)
+            return np.nan if optional and text.lower() in NO_VALUE else self.amount(text, what)
 
         return np.array(self.parsed(column, parse), np.float64)
+
+    def amount(self, text: str, what: str) -> float:
+        """Read one of the `amounts`."""
+        if could_be_grouped(text) and self._decimal_mark is None:
+            whole = re.sub("[.,]", "", text)
+            raise Ambiguous(f"{shown(text)} may be {whole} or a fraction: write {whole} or {text}0")
+        return parse_number(text, what, self._decimal_mark)
 
     def ids(self, column: str | int, what: str = "a node id") -> NDArray[np.int64]:
         """Return a column of whole numbers, with 0 in rejected rows."""
@@ -212,7 +227,7 @@ def table_of(content: bytes, name: str, columns: Sequence[Column], *, header_opt
     if content.startswith(OLD_EXCEL_SIGNATURE):
         raise InvalidInput(f"{name} is an .xls or a locked workbook: save it as .xlsx or CSV, without a password")
     if content.startswith(ZIP_SIGNATURE):
-        records = workbook_records(content, name)
+        records = workbook_records(content, name, lambda sheet: _has_header(sheet, columns))
     else:
         records = split_records(decoded(content, name), name)
     del content
@@ -226,7 +241,7 @@ def table_of(content: bytes, name: str, columns: Sequence[Column], *, header_opt
     best: dict[str, list[int]] = {}
     best_row = 0
     for row, cells in enumerate(top):
-        found = {} if all(map(is_number, cells[:3])) else find_columns(cells, columns)
+        found = {} if all(map(is_number, cells[:3] + cells[-3:])) else find_columns(cells, columns)
         if all(column in found for column in required):
             return Table(name, records, row, row + 1, _single_positions(found, name, records.lines[row]))
         if len(found) > len(best):
@@ -242,6 +257,12 @@ def table_of(content: bytes, name: str, columns: Sequence[Column], *, header_opt
         raise InvalidInput(f"{name} has no column named {missing}: {has}")
     start = next((row for row, cells in enumerate(top) if any(map(is_number, cells[: len(required)]))), 0)
     return Table(name, records, None, start, in_order)
+
+
+def _has_header(records: Records, columns: Sequence[Column]) -> bool:
+    required = {column.name for column in columns if column.required}
+    top = range(min(len(records.rows), _TITLE_ROWS))
+    return any(required <= find_columns(_cells(records, row), columns).keys() for row in top)
 
 
 def _table_of_any_columns(

@@ -60,6 +60,11 @@ def read_zone(name: str) -> ZoneInfo:
         raise InvalidInput(f"{shown(name)} is not a time zone: give a name such as Europe/Lisbon or UTC") from None
 
 
+def zone_under(heading: str, zone: tzinfo) -> tzinfo:
+    """The zone of a column's times that have no offset: a heading such as "time_utc" overrules the local one."""
+    return UTC if re.search(r"(?i)(utc|gmt)(?! ?[+-]\d)", heading) else zone
+
+
 def unix_seconds(when: datetime | None, zone: tzinfo) -> float:
     """A naive time is local, with its `fold` telling a repeated hour apart; None is now."""
     if when is None:
@@ -129,7 +134,7 @@ def _parsed(text: str, zone: tzinfo, style: TimeStyle, today: date | None) -> da
         example = "write it like 2026-12-21T08:15"
         raise InvalidInput(f"{shown(text)} is not a time: {example}" if text.strip() else "a time is missing") from None
     unix_seconds(when, zone)
-    return when if when.tzinfo else _localized(when, text, zone, style)
+    return when if when.tzinfo else _localized(when, text, zone, style, recorded=today is None)
 
 
 def _as_written(text: str, style: TimeStyle, today: date | None) -> datetime:
@@ -217,13 +222,15 @@ def _offset(found: re.Match[str]) -> tzinfo | None:
     return timezone(-offset if found["sign"] == "-" else offset)
 
 
-def _localized(when: datetime, text: str, zone: tzinfo, style: TimeStyle) -> datetime:
+def _localized(when: datetime, text: str, zone: tzinfo, style: TimeStyle, recorded: bool) -> datetime:
     first, second = when.replace(tzinfo=zone), when.replace(tzinfo=zone, fold=1)
     gap_s = second.timestamp() - first.timestamp()
     if gap_s < 0:
         raise Ambiguous(
             f"{shown(text)} does not exist in {zone}, where the clocks skip that hour: "
             f"add the offset that is meant, as in {first.isoformat()}"
+            + ", or pass --timezone if the times are of another zone"
+            * recorded
         )
     if gap_s > 0 and not style.repeated_hour:
         raise Ambiguous(

@@ -89,16 +89,18 @@ class Fields:
         members = self.child(key)
         return {name: members.number(name) for name in members.names()}
 
-    def location(self, key: str) -> tuple[float, float] | None:
+    def location(self, key: str, swapped: bool = False) -> tuple[float, float] | None:
         if key not in self:
             return None
         value = self.take(key)
         if not (isinstance(value, list | tuple) and len(value) == 2 and all(map(_is_number, value))):
             raise self.error(f"{key} must be [lon, lat], not {shown(value)}")
+        value = value[::-1] if swapped else value
         try:
             checked_place(value)
         except InvalidInput as error:
-            raise self.error(f"{key}: {error}") from None
+            advice = ", or pass --swap-lon-lat" * (abs(value[0]) <= 90 and abs(value[1]) <= 180 and not swapped)
+            raise self.error(f"{key}: {error}{advice}") from None
         return float(value[0]), float(value[1])
 
     def window(self, key: str) -> Window:

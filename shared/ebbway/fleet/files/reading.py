@@ -52,9 +52,9 @@ def read_fleet_problem(
     content = b"" if isinstance(source, Mapping) else read_bytes(source, limits.JSON_BYTES)
     text = "" if content.startswith((ZIP_SIGNATURE, OLD_EXCEL_SIGNATURE)) else decoded(content, name)
     if isinstance(source, Mapping):
-        problem = problem_from_vroom(source, name)
+        problem = problem_from_vroom(source, name, swap_lon_lat)
     elif text.lstrip().startswith(("{", "[")) or name.lower().endswith(".json"):
-        problem = problem_from_vroom(parse_json(text, name), name)
+        problem = problem_from_vroom(parse_json(text, name), name, swap_lon_lat)
     elif is_benchmark(text):
         problem = problem_from_benchmark(text, name)
     else:
@@ -78,9 +78,8 @@ def _on_roads(problem: Problem, travel: Travel | None, depart_s: float, stated: 
                 vehicle_named(vehicle.profile)
             except InvalidInput as error:
                 raise InvalidInput(f"{problem.name}, {vehicle.name}: the profile {error}, or car") from None
-    if dated:
-        lon, lat = np.array(problem.places).T
-        check_not_swapped(lon, lat, problem.name, travel.bounds)
+    lon, lat = np.array(problem.places).T
+    check_not_swapped(lon, lat, problem.name, travel.bounds)
     windows = [window for task in problem.tasks for window in task.windows]
     windows += [window for vehicle in problem.vehicles for pause in vehicle.breaks for window in pause.windows]
     windows += [vehicle.shift for vehicle in problem.vehicles]

@@ -1,7 +1,7 @@
 """Reading a table of stops. Its vehicles come as options, and its times become Unix seconds."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from math import inf
@@ -30,21 +30,31 @@ from ebbway.inputs.faults import shown
 from ebbway.inputs.numbers import parse_number
 from ebbway.inputs.places import Node, checked_place, places_of
 from ebbway.inputs.tables import NO_VALUE, Table, table_of
-from ebbway.inputs.times import TimeStyle, parse_clock_s, parse_time, settled_by
+from ebbway.inputs.times import TimeStyle, parse_clock_s, parse_time, settled_by, zone_under
 
-_OPENS = "window_start{0} tw_start{0} time_window_start{0} earliest{0} ready_time{0} open{0} opens{0} from{0} start{0}"
-_CLOSES = "window_end{0} tw_end{0} time_window_end{0} latest{0} due_time{0} due{0} close{0} closes{0} to{0} end{0}"
+_OPENS = (
+    "window_start{0} tw_start{0} time_window_start{0} window_from{0} tw_from{0} time_window_from{0} time_from{0} "
+    "start_time{0} earliest{0} earliest_time{0} earliest_arrival{0} ready_time{0} open{0} opens{0} from{0} start{0}"
+)
+_CLOSES = (
+    "window_end{0} tw_end{0} time_window_end{0} window_to{0} tw_to{0} time_window_to{0} time_to{0} end_time{0} "
+    "latest{0} latest_time{0} latest_arrival{0} due_time{0} due{0} deadline{0} close{0} closes{0} to{0} until{0} end{0}"
+)
 _NAMES = {
     "id": "stop_id job_id order_id customer_id stop order number no",
     "type": "kind",
     "description": "name customer address label",
-    "service": "service_s service_min service_minutes service_time service_time_s service_time_min duration",
+    "service": " ".join(
+        f"{name}{unit}"
+        for name in ("service", "service_time", "service_duration", "stop_duration", "duration")
+        for unit in ("", "_s", "_sec", "_seconds", "_min", "_mins", "_minutes", "_h", "_hours")
+    ),
     "windows": "window time_windows time_window",
     "opens": f"{_OPENS.format('')} {_OPENS.format(1)}",
     "closes": f"{_CLOSES.format('')} {_CLOSES.format(1)}",
     **{f"opens_{number}": _OPENS.format(number) for number in (2, 3)},
     **{f"closes_{number}": _CLOSES.format(number) for number in (2, 3)},
-    "delivery": "delivery_1 demand demand_1 amount quantity qty load weight weight_kg parcels",
+    "delivery": "delivery_1 demand demand_1 demand_kg amount quantity qty load load_kg weight weight_kg parcels",
     "pickup": "pickup_1",
     **{f"delivery_{number}": f"demand_{number}" for number in (2, 3, 4)},
     **{f"pickup_{number}": "" for number in (2, 3, 4)},
@@ -75,11 +85,16 @@ def problem_from_stops(
     """Times of day are on the date, and in the zone, of `day`."""
     table = table_of(content, name, COLUMNS)
     TASKS.check(len(table) - VEHICLES.most, name)
-    clock = _Clock(day, settled_by([*table.texts("opens"), *table.texts("closes")], style))
+    bounds = [bound.strip() for text in table.texts("windows") for bound in _RANGE.split(text)]
+    style = settled_by([*table.texts("opens"), *table.texts("closes"), *bounds], style)
+    clock = _Clock(day, style)
+    assert day.tzinfo
+    windows_zone = zone_under(table.heading("opens") + table.heading("windows"), day.tzinfo)
     lon, lat = places_of(table, swap_lon_lat=swap_lon_lat)
-    windows, skills = _windows(table, clock), table.texts("skills")
-    unit_s = 60 if "min" in simplified(table.heading("service")) else 1
-    services_s = table.parsed("service", lambda text: _duration_s(text, unit_s))
+    windows, skills = _windows(table, _Clock(day.replace(tzinfo=windows_zone), style)), table.texts("skills")
+    heading = simplified(table.heading("service"))
+    unit_s = 60 if "min" in heading else 3600 if heading.endswith(("h", "hrs", "hours")) else 1
+    services_s = table.parsed("service", lambda text: _duration_s(text, unit_s, table.amount))
     priorities = table.parsed("priority", _priority)
     deliveries, pickups = _amounts(table, len(fleet.capacity))
     table.refuse_skipped()
@@ -92,7 +107,7 @@ def problem_from_stops(
     depots = []
     tasks: list[Task] = []
     lines: dict[Id, int] = {}
-    labels = zip(table.texts("id"), table.texts("type"), table.texts("description"), strict=True)
+    labels = zip(table.names("id"), table.texts("type"), table.texts("description"), strict=True)
     for row, (id_text, kind, description) in enumerate(labels):
         place, line = (lon.item(row), lat.item(row)), table.lines.item(row)
         if "depot" in (id_text.lower(), kind.lower(), description.lower()):
@@ -177,14 +192,14 @@ def _amounts(table: Table, dimensions: int) -> list[list[Amounts]]:
     return kinds
 
 
-def _duration_s(text: str, unit_s: int) -> float:
+def _duration_s(text: str, unit_s: int, parse: Callable[[str, str], float] = parse_number) -> float:
     if text.lower() in NO_VALUE:
         return 0.0
     if ":" in text:
         return parse_clock_s(text)
     found = _DURATION.fullmatch(text.lower()[:64])
     number, unit = found.groups("") if found else (text, "")
-    duration_s = parse_number(number, "a service time") * {"s": 1, "m": 60, "h": 3600, "": unit_s}[unit[:1]]
+    duration_s = parse(number, "a service time") * {"s": 1, "m": 60, "h": 3600, "": unit_s}[unit[:1]]
     if not 0 <= duration_s <= timedelta(days=365).total_seconds():
         raise InvalidInput(f"{shown(text)} is not a service time")
     return round(duration_s)
@@ -204,6 +219,8 @@ def _depot(value: object) -> tuple[float, float]:
 
 
 def _vehicles(fleet: Fleet, depots: list[Site], clock: _Clock) -> list[FleetVehicle]:
+    if not isinstance(fleet.vehicles, int | np.integer):
+        raise InvalidInput(f"{shown(fleet.vehicles)} is not a number of vehicles")
     VEHICLES.check(fleet.vehicles, "the fleet")
     if fleet.vehicles < len(depots):
         raise InvalidInput(f"the fleet needs a vehicle for each depot: pass --vehicles {len(depots)} or more")

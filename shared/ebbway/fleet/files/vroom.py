@@ -30,8 +30,8 @@ STEP_KINDS = ("job", "pickup", "delivery", "break")
 _NO_END_S = 2**32 - 1  # how VROOM itself writes a window without an end
 
 
-def problem_from_vroom(document: Any, name: str) -> Problem:
-    return _Reader(name).problem(Fields(document, name))
+def problem_from_vroom(document: Any, name: str, swap_lon_lat: bool = False) -> Problem:
+    return _Reader(name, swap_lon_lat).problem(Fields(document, name))
 
 
 def steps_of(tour: Fields) -> list[tuple[str, Id | None, Fields]]:
@@ -45,8 +45,8 @@ def steps_of(tour: Fields) -> list[tuple[str, Id | None, Fields]]:
 
 
 class _Reader:
-    def __init__(self, name: str) -> None:
-        self._name = name
+    def __init__(self, name: str, swap_lon_lat: bool) -> None:
+        self._name, self._swapped = name, swap_lon_lat
         self._rows: dict[tuple[float, float], int] = {}
         self._matrices: dict[str, Matrices] = {}
         self._dimensions, self._dimensions_from = 0, ""
@@ -177,7 +177,7 @@ class _Reader:
         return id
 
     def _site(self, fields: Fields, key: str) -> Site | None:
-        location, index_key = fields.location(key), f"{key}_index"
+        location, index_key = fields.location(key, self._swapped), f"{key}_index"
         row = fields.whole(index_key, PLACES.most) if index_key in fields else None
         if location is None and row is None:
             return None
