@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ebbway.routing.profile import Profile
+from ebbway_services.cli.output_files import output_file
 
 _ROWS, _MOST_COLUMNS, _AXIS_WIDTH = 10, 96, 12
 _BLOCKS, _PLAIN_BLOCKS = " ▁▂▃▄▅▆▇█", "    ....#"
@@ -64,4 +65,5 @@ def save_plot(profile: Profile, path: Path) -> None:
     axes.xaxis.set_major_locator(locator := dates.AutoDateLocator(tz=zone))
     axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, tz=zone))
     axes.legend()
-    figure.savefig(path)
+    with output_file(path) as file:
+        figure.savefig(file, format=path.suffix[1:].lower())

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ebbway.errors import InvalidInput
+from ebbway_services.cli.output_files import write_output
 from ebbway_services.cli.terminal import co2_text, distance_text, duration_text, note, print_fields
 
 if TYPE_CHECKING:
@@ -30,14 +31,14 @@ def check_outputs(outputs: list[Path], sheets: Path | None, problem: Path) -> No
 
 def write_plan(plan: "FleetPlan", outputs: list[Path], sheets: Path | None) -> None:
     for path in outputs:
-        path.write_bytes(plan.export(_FORMATS.get(path.suffix.lower(), "json")))
+        write_output(path, plan.export(_FORMATS.get(path.suffix.lower(), "json")))
     if sheets:
         from ebbway.fleet.files.exporting import drivers_sheets
 
         sheets.mkdir(exist_ok=True)
         written = drivers_sheets(plan.as_dict())
         for name, content in written.items():
-            (sheets / name).write_bytes(content)
+            write_output(sheets / name, content)
         others = [*sheets.glob("vehicle-*.csv"), *sheets.glob("unassigned.csv")]
         if stale := sorted(path.name for path in others if path.name not in written):
             note(f"{sheets} also holds sheets that are not of this plan: {', '.join(stale)}")

@@ -11,6 +11,7 @@ from ebbway.errors import InvalidInput
 from ebbway.inputs.limits import HORIZON_STEPS
 from ebbway.inputs.times import TimeStyle, read_zone
 from ebbway_services.cli import options
+from ebbway_services.cli.output_files import write_output
 from ebbway_services.cli.terminal import note, note_skipped, print_json, progress_bars
 
 if TYPE_CHECKING:
@@ -78,7 +79,7 @@ def forecast(
         comparison = compared(series, links, names, horizon_steps, test_share, progress)
     note_skipped(history.name, history.skipped)
     kmh_per_unit = UNITS.get(history.unit, 1.0)
-    report.write_text(report_html(comparison, history.name, history.roads, history.unit, kmh_per_unit), "utf-8")
+    write_output(report, report_html(comparison, history.name, history.roads, history.unit, kmh_per_unit).encode())
     if as_json:
         print_json({**_as_dict(comparison), "report": str(report)})
         return

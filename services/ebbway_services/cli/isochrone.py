@@ -10,6 +10,7 @@ from ebbway.inputs.numbers import parse_number
 from ebbway.inputs.places import parse_place
 from ebbway.inputs.times import TimeStyle
 from ebbway_services.cli import options, trip_options
+from ebbway_services.cli.output_files import write_output
 from ebbway_services.cli.terminal import print_json
 
 Centre = Annotated[str, typer.Argument(metavar="LON,LAT", help="Where trips start or end. It may also be node:ID.")]
@@ -54,6 +55,6 @@ def isochrone(
             radius_m=radius_m,
         )
     if output:
-        output.write_text(json.dumps(areas))
+        write_output(output, json.dumps(areas).encode())
     if as_json or not output:
         print_json(areas)

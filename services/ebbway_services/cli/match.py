@@ -7,10 +7,10 @@ from typing import Annotated
 
 import typer
 
-from ebbway.arrays import write_whole
 from ebbway.errors import InvalidInput
 from ebbway.inputs.times import TimeStyle
 from ebbway_services.cli import options
+from ebbway_services.cli.output_files import write_output
 from ebbway_services.cli.terminal import note, note_skipped, progress_bars
 
 NAMES_SHOWN = 5
@@ -54,10 +54,8 @@ def match(
     text = matched.csv_text() if form == "csv" else json.dumps(matched.geojson(), allow_nan=False) + "\n"
     if output is None:
         sys.stdout.write(text)
-    elif output.exists() and not output.is_file():  # a device or a pipe
-        output.write_text(text, encoding="utf-8")
     else:
-        write_whole(output, text.encode("utf-8-sig" if form == "csv" else "utf-8"))
+        write_output(output, text.encode("utf-8-sig" if form == "csv" and not output.is_char_device() else "utf-8"))
 
     note_skipped(probes_file.name, probes.skipped)
     lost, share = matched.unmatched_vehicles, matched.matched_fixes / len(probes)

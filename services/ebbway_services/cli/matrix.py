@@ -1,9 +1,11 @@
 """`ebbway matrix`."""
 
+import codecs
+import os
 import sys
 from collections.abc import Iterator
-from contextlib import nullcontext
 from datetime import datetime
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -15,6 +17,7 @@ from ebbway.inputs.place_lists import read_places
 from ebbway.inputs.places import Place, parse_place
 from ebbway.inputs.times import TimeStyle, parse_time
 from ebbway_services.cli import options, trip_options
+from ebbway_services.cli.output_files import output_file
 from ebbway_services.cli.terminal import note, print_json
 
 if TYPE_CHECKING:
@@ -58,12 +61,16 @@ def matrix(
     """Give the fastest trips from each source to each target, as CSV with a line per trip."""
     if as_json and output:
         raise InvalidInput("give --json or --output, not both")
-    source_names, sources = _named_places(places, swap_lon_lat)
-    target_names, targets = _named_places(to, swap_lon_lat) if to else (source_names, sources)
+    if output and os.path.realpath(output) in map(os.path.realpath, [*places, *(to or ())]):
+        raise InvalidInput(f"{output} is a list of places: choose another name for the result")
+    from ebbway.fleet.travel import bounds_of
     from ebbway_services.cli.routers import apply_live_file, opened_router
 
     driven = trip_options.chosen_vehicle(vehicle, curve)
     with opened_router(region) as router:
+        bounds = bounds_of(router.region)
+        source_names, sources = _named_places(places, swap_lon_lat, bounds)
+        target_names, targets = _named_places(to, swap_lon_lat, bounds) if to else (source_names, sources)
         departs = [
             parse_time(text, router.region.zone, TimeStyle(date_order, repeated_hour)) for text in depart or ["now"]
         ]
@@ -86,17 +93,20 @@ def matrix(
             print_json(rows.collected(len(departs) > 1).as_dict() | {"sources": source_names, "targets": target_names})
             return
         header = ["depart", "source", "target", "duration_s", *["distance_m"] * distances, *["co2_g"] * co2]
-        with output.open("w", encoding="utf-8-sig", newline="") if output else nullcontext(sys.stdout) as file:
-            file.write(csv_text(header, ()))
-            file.writelines(_lines(rows, departs, source_names, target_names))
+        lines = chain([csv_text(header, ())], _lines(rows, departs, source_names, target_names))
+        if output:
+            with output_file(output) as file:
+                file.writelines(codecs.iterencode(lines, "utf-8-sig"))
+        else:
+            sys.stdout.writelines(lines)
 
 
-def _named_places(texts: list[str], swap_lon_lat: bool) -> tuple[list[str], list[Place]]:
+def _named_places(texts: list[str], swap_lon_lat: bool, bounds: tuple[float, ...]) -> tuple[list[str], list[Place]]:
     names: list[str] = []
     places: list[Place] = []
     for text in map(str.strip, texts):
         if len(text) < 255 and (Path(text).exists() or Path(text).suffix[1:].isalpha()):
-            more_names, more = read_places(Path(text), swap_lon_lat=swap_lon_lat)
+            more_names, more = read_places(Path(text), swap_lon_lat=swap_lon_lat, bounds=bounds)
         else:
             more_names, more = [text], [parse_place(text)]
         names += more_names

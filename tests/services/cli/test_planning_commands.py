@@ -104,3 +104,11 @@ def test_oracle_states_its_size_first_and_then_estimates(run, monaco, tmp_path):
 def test_bad_input_exits_with_2_after_one_line(run, monaco, arguments, words):
     status, out, err = run(arguments[0], monaco, *arguments[1:])
     assert (status, out, err.count("\n")) == (2, "", 1) and words in err
+
+
+def test_a_swapped_list_of_places_is_read_with_the_option_that_its_refusal_names(run, monaco, tmp_path):
+    (places := tmp_path / "places.csv").write_text("".join(f"{lat},{lon}\n" for lon, lat in ACROSS_MONACO))
+    status, _, error = run("matrix", monaco, places)
+    assert status == 2 and "pass --swap-lon-lat" in error
+    swapped, plain = (run("matrix", monaco, *given, "--json")[1] for given in ([places, "--swap-lon-lat"], PLACES))
+    assert json.loads(swapped)["durations_s"] == json.loads(plain)["durations_s"]
