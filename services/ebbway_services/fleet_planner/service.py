@@ -4,7 +4,7 @@ import json
 import queue
 import threading
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from typing import Any
 
@@ -13,6 +13,7 @@ from prometheus_client import Counter, Gauge
 
 from ebbway.cancellation import still_wanted
 from ebbway.emissions.vehicles import DEFAULT_VEHICLE
+from ebbway.errors import InvalidInput
 from ebbway.fleet.evaluation import document_in, evaluate_fleet_plan, moment_of
 from ebbway.fleet.files.exporting import exported
 from ebbway.fleet.files.given import plan_document
@@ -30,6 +31,13 @@ from ebbway_services.runtime.statuses import Overloaded, Unavailable
 from ebbway_services.runtime.wire import place_from, time_in
 
 MAX_PLANS = 8  # at once; each uses all cores, so more would only make all of them worse
+_FIELDS_BY_OPTION = {
+    "--date-order": "date_order to",
+    "--repeated-hour": "repeated_hour to",
+    "--swap-lon-lat": "swap_lon_lat=true",
+    "--depot LON,LAT": "fleet.depots",
+    "--vehicles": "fleet.vehicles to",
+}
 _REPORT_EVERY_S = 1.0
 
 
@@ -124,16 +132,17 @@ class FleetPlanner(Service):
             given.open_end,
             tuple(given.skills),
         )
-        return read_fleet_problem(
-            Upload(message.file.name[:100] or "the problem", message.file.content),
-            self._travel,
-            fleet=fleet,
-            depart=time_in(message, "depart") or moment_of(plan),
-            vehicle=message.vehicle or DEFAULT_VEHICLE,
-            date_order=message.date_order or None,
-            repeated_hour=message.repeated_hour or None,
-            swap_lon_lat=message.swap_lon_lat,
-        )
+        with _options_as_fields():
+            return read_fleet_problem(
+                Upload(message.file.name[:100] or "the problem", message.file.content),
+                self._travel,
+                fleet=fleet,
+                depart=time_in(message, "depart") or moment_of(plan),
+                vehicle=message.vehicle or DEFAULT_VEHICLE,
+                date_order=message.date_order or None,
+                repeated_hour=message.repeated_hour or None,
+                swap_lon_lat=message.swap_lon_lat,
+            )
 
 
 class _Job:
@@ -152,6 +161,18 @@ class _Job:
         self.interim = plan
         if self.outcome.empty():
             self.outcome.put(None)
+
+
+@contextmanager
+def _options_as_fields() -> Iterator[None]:
+    """The readers' advice names the options of the command, and a caller has the request's fields."""
+    try:
+        yield
+    except InvalidInput as error:
+        advice = str(error)
+        for option, field in _FIELDS_BY_OPTION.items():
+            advice = advice.replace(f"pass {option}", f"set {field}")
+        raise InvalidInput(advice) from None
 
 
 def _plan_in(text: str) -> Mapping[str, Any] | None:

@@ -74,7 +74,7 @@ def _vroom_path(places: list[list[float]]) -> dict[str, Any]:
         "vehicles": [{"id": 1, "start": place, "end": place} for place in places[:1]],
         "jobs": [{"id": 1, "location": place} for place in places[1:]],
     }
-    options = {"seconds": "number", "objective": "string"}
+    options = {"seconds": "number", "objective": "string", "swap_lon_lat": "boolean"}
     operation = {
         "tags": ["VROOM"],
         "summary": "Plan tours from VROOM's JSON, as vroom-express does.",

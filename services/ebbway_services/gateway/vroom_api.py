@@ -16,7 +16,7 @@ PLANNER = "fleet-planner"
 _INTERNAL = 1
 _CODES: dict[type, int] = {InvalidInput: 2, NoRoute: 3, NoRoadNearby: 3, LimitExceeded: 4}
 _ANY_SITE = {"access-control-allow-origin": "*", "access-control-allow-headers": "content-type, authorization"}
-_OPTIONS = ("seconds", "objective")
+_OPTIONS = ("seconds", "objective", "swap_lon_lat")
 
 
 def paths(peers: Peers) -> APIRouter:
@@ -24,12 +24,17 @@ def paths(peers: Peers) -> APIRouter:
 
     @router.post("/")
     async def solve(
-        request: Request, seconds: Annotated[float | None, Query(allow_inf_nan=False)] = None, objective: str = ""
+        request: Request,
+        seconds: Annotated[float | None, Query(allow_inf_nan=False)] = None,
+        objective: str = "",
+        swap_lon_lat: bool = False,
     ) -> Response:
         try:
             if set(request.query_params) - set(_OPTIONS):
-                raise InvalidInput(f"the address takes only the options {' and '.join(_OPTIONS)}")
-            problem = FleetProblem(file=FleetFile(name="the request", content=await body_of(request)))
+                raise InvalidInput(f"the address takes only the options {', '.join(_OPTIONS)}")
+            problem = FleetProblem(
+                file=FleetFile(name="the request", content=await body_of(request)), swap_lon_lat=swap_lon_lat
+            )
             asked = PlanRequest(problem=problem, seconds=seconds, objective=objective)
             plans = [each.plan async for each in peers.answers(peers.rpcs[PLANNER, "Plan"], asked, request)]
             reply = Response(plans[-1], media_type="application/json")

@@ -118,3 +118,10 @@ def test_too_many_plans_are_refused_and_cancelling_ends_the_work(system, planner
         for call in calls:
             call.cancel()
     eventually(lambda: metric(system, "ebbway_fleet_plans_running") == 0)
+
+
+def test_an_ambiguous_file_is_refused_with_the_field_that_settles_it(planner):
+    stops = b"id,lon,lat,window_end\ndepot,-8.5,41,\n1,-8.49,41.01,03/04/2036 10:00"
+    with pytest.raises(grpc.RpcError, match="set date_order to dmy or mdy"):
+        final(planner, file_of(stops, "stops.csv"))
+    assert final(planner, file_of(stops, "stops.csv", date_order="dmy"), seconds=0.05)["unassigned"] == []
