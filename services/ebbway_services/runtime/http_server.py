@@ -11,6 +11,7 @@ from prometheus_client import generate_latest
 
 from ebbway.errors import InvalidInput
 from ebbway_services.runtime.access import Unauthenticated
+from ebbway_services.runtime.http_limits import BoundedProtocol
 from ebbway_services.runtime.listening import listening_socket, reachable_address
 from ebbway_services.runtime.process import Process
 from ebbway_services.runtime.service import AsgiApp
@@ -27,6 +28,7 @@ class HttpServer:
         config = uvicorn.Config(
             self._answer,
             interface="asgi3",
+            http=BoundedProtocol,
             lifespan="off",
             ws="none",
             log_config=None,

@@ -1,11 +1,14 @@
 """Who may change traffic through the gateway, and how much it takes on at once."""
 
+import socket
+
 import httpx
 import pytest
 
 from ebbway.errors import InvalidInput
 from ebbway.inputs.limits import Limit
 from ebbway_services.gateway import front_door
+from ebbway_services.runtime.http_limits import ADDRESS_BYTES, HEAD_BYTES
 from ebbway_services.runtime.settings import Settings, read_settings
 from tests.services.gateway.town import CLOSURE, EAST, WEST, coordinates, served
 from tests.waiting import eventually
@@ -64,3 +67,15 @@ def test_requests_beyond_the_limit_are_told_to_come_back(http, monkeypatch):
 def test_a_base_map_must_be_an_address_of_tiles(url):
     with pytest.raises(InvalidInput, match="--base-map"):
         read_settings(Settings, region="region", base_map=url)
+
+
+@pytest.mark.parametrize(("start", "limit"), [(b"GET /", ADDRESS_BYTES), (b"GET / HTTP/1.1\r\nx: ", HEAD_BYTES)])
+def test_an_endless_address_or_header_is_refused_at_its_limit(http, start, limit):
+    with socket.create_connection((http.base_url.host, http.base_url.port), timeout=60) as connection:
+        connection.sendall(start.ljust(HEAD_BYTES.most + 1 if limit is HEAD_BYTES else limit.most + 5, b"a"))
+        answer = connection.makefile("rb").read().decode()
+    assert answer.startswith("HTTP/1.1 400") and f"{limit.most:,} {limit.unit}" in answer
+
+
+def test_the_limit_on_headers_counts_each_request_alone(http):
+    assert [http.get("/healthz", headers={"x": "a" * 60_000}).status_code for _ in range(4)] == [200] * 4
