@@ -18,3 +18,15 @@ def test_arrays_come_back(compress):
 def test_what_cannot_be_read_is_refused_by_name(content, reason):
     with pytest.raises(InvalidInput, match=f"a.npz.*{reason}"):
         unpacked("thing", 2, content, "a.npz")
+
+
+def test_no_damaged_byte_changes_or_hides_an_array():
+    content = packed("thing", 1, {"a": np.arange(3), "b": 7})
+    for at in range(len(content)):
+        damaged = content[:at] + bytes([content[at] ^ 0x41]) + content[at + 1 :]
+        try:
+            arrays = unpacked("thing", 1, damaged, "a.npz")
+        except InvalidInput as error:
+            assert str(error) == "a.npz (a thing) is damaged"
+        else:
+            assert {name: values.tolist() for name, values in arrays.items()} == {"a": [0, 1, 2], "b": 7}

@@ -4,7 +4,6 @@ import io
 import os
 import uuid
 import zipfile
-import zlib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -15,6 +14,7 @@ from numpy.typing import NDArray
 from ebbway.errors import InvalidInput
 
 Arrays = dict[str, NDArray[Any]]
+_ZIP64 = b"\x01\0"
 
 
 def packed(kind: str, version: int, arrays: Mapping[str, Any], *, compress: bool = False) -> bytes:
@@ -33,10 +33,20 @@ def unpacked(kind: str, version: int, content: bytes, name: str = "") -> Arrays:
     """Read what `packed` wrote. `name` says in errors where it came from."""
     subject = f"{name} (a {kind})" if name else f"the {kind}"
     try:
-        with np.lib.npyio.NpzFile(io.BytesIO(content), allow_pickle=False) as archive:
-            arrays = dict(archive)
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            members = archive.infolist()
+            # A damaged length in the directory makes the later members a comment, which no checksum covers.
+            if any(member.comment or member.extra[:2] not in (b"", _ZIP64) for member in members):
+                raise zipfile.BadZipFile
+            # Read whole, so that the checksum is verified before NumPy trusts a shape.
+            arrays = {
+                member.filename.removesuffix(".npy"): np.load(io.BytesIO(archive.read(member)), allow_pickle=False)
+                for member in members
+            }
         found_kind, found_version = str(arrays.pop("kind")), int(arrays.pop("version"))
-    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, OSError, TypeError, ValueError):
+    except MemoryError:
+        raise
+    except Exception:  # a damaged header can name any version, method or cipher, each with errors of its own
         raise InvalidInput(f"{subject} is damaged") from None
     if found_kind != kind:
         raise InvalidInput(f"{subject} holds something else")

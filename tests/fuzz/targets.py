@@ -3,26 +3,34 @@
 import csv
 import io
 import math
+import sys
 import tempfile
+from datetime import datetime
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from ebbway.arrays import packed, unpacked
 from ebbway.emissions.vehicles import read_vehicle
 from ebbway.errors import EbbwayError
+from ebbway.fleet.files.reading import read_fleet_problem
+from ebbway.fleet.files.stops import Fleet, problem_from_stops
 from ebbway.importers.maps import read_map
 from ebbway.importers.osm.nodes import node_use
 from ebbway.importers.osm.ways import way_use
+from ebbway.inputs.adjacency import read_adjacency
 from ebbway.inputs.documents import parse_json
 from ebbway.inputs.exports import csv_text
 from ebbway.inputs.files import Upload
 from ebbway.inputs.fixes import parse_fix
+from ebbway.inputs.place_lists import read_places
 from ebbway.inputs.places import Node, parse_place
 from ebbway.inputs.probes import read_probes
+from ebbway.inputs.speed_history import Layout, read_speed_history
 from ebbway.inputs.speeds import read_live_speeds, read_typical_speeds
 from ebbway.inputs.tables import read_table
-from ebbway.inputs.times import parse_clock_s, parse_time, unix_seconds
+from ebbway.inputs.times import TimeStyle, parse_clock_s, parse_time, unix_seconds
 from ebbway.network.ragged import rows_of_items
 from tests.maps import Sketch
 
@@ -108,6 +116,59 @@ def time(content):
 def place(content):
     found = parse_place(text_of(content))
     assert isinstance(found, Node) or (abs(found[0]) <= 180 and abs(found[1]) <= 90)
+
+
+@target("name,lon,lat\nA,-8.6,41.1\nTotal,-8.6,41.1", "Lat;Lng\ndeg;deg\n41°09'N;8,6W")
+def place_list(content):
+    assert_between(np.array(read_places(Upload("f", content))[1]) * (1, 2), -180, 180)
+
+
+@target(
+    "time,a,b (mph)\n2026-12-21 08:00,50,\n2026-12-21 08:05,1.5,NA",
+    'Date;Time;Road;Speed;Count\n21.12.26;8:00;7.0;3,5;"1.200"\n21.12.26;8:15;7;9;1',
+)
+def speed_history(content):
+    history = read_speed_history(Upload("f", content), Layout(step_s=86_400, zone=ZONE))
+    assert_between(np.nan_to_num(history.speeds_kmh), 0, 401)
+    assert history.counts is None or np.isfinite(history.counts).all()
+
+
+@target("from,to,weight\na,b,0.5\nb,a,", "0,1\n1,0", ";b;a\na;1;0\nb;0;0,5")
+def adjacency(content):
+    assert_between(read_adjacency(Upload("f", content), ["a", "b"]).toarray(), 0, sys.float_info.max)
+
+
+def assert_sound_problem(problem):
+    for task in problem.tasks:
+        assert_between(np.array([task.service_s, *task.delivery, *task.pickup]), 0, 1e10)
+        assert all(math.isfinite(opens) and opens <= closes for opens, closes in task.windows)
+    for matrices in problem.matrices.values():
+        assert_between(matrices.durations_s, 0, 1e11)
+
+
+@target(
+    'id,lon,lat,delivery,service,window_start,window_end,priority\n1.0,-8.6,41.1,"1,200",5 min,08:00,10:30,5',
+    "Lat;Lng;Qty;Windows;Skills\n41,1;-8,6;2,5;21/12/2026 8:00 to 21/12/2026 9:00|13:00-14:00;a,b",
+)
+def stops(content):
+    day = datetime(2026, 12, 21, tzinfo=ZONE)
+    assert_sound_problem(problem_from_stops(content, "f", Fleet(9, [(0, 0)], [9]), day, TimeStyle(), False))
+
+
+@target(
+    '{"vehicles":[{"id":1,"start_index":0,"capacity":[4],"breaks":[{"id":1,"time_windows":[[0,9]]}]}],'
+    '"jobs":[{"id":1,"location_index":1,"location":[1,2],"delivery":[1],"service":3}],"matrix":[[0,1],[2,0]]}',
+    "DIMENSION: 2\nCAPACITY: 9\nNODE_COORD_SECTION\n1 0 0\n2 3 4\nDEMAND_SECTION\n1 0\n2 3\nDEPOT_SECTION\n1\n-1\nEOF",
+    "DIMENSION : 2\nEDGE_WEIGHT_TYPE : EXPLICIT\nEDGE_WEIGHT_FORMAT : LOWER_ROW\nEDGE_WEIGHT_SECTION\n5\nEOF",
+    "C1\nVEHICLE\nNUMBER CAPACITY\n2 200\nCUSTOMER\n0 40 50 0 0 1236 0\n1 45 68 10 912 967 90",
+)
+def fleet_problem(content):
+    assert_sound_problem(read_fleet_problem(Upload("f", content)))
+
+
+@target(packed("model", 1, {"a": np.arange(3)}), packed("model", 1, {"a": np.arange(3)}, compress=True))
+def stored_arrays(content):
+    assert unpacked("model", 1, content)["a"].tolist() == [0, 1, 2]
 
 
 @target('=1+1|a;@b|-8.6|"x"\t+1')
