@@ -11,6 +11,7 @@ import zipfile
 import pytest
 
 MIB = 1 << 20
+ONE_THREAD = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
 CAPPED = """
 import resource, sys
 from datetime import UTC
@@ -55,8 +56,7 @@ CASES = {
 
 
 def refusal(path, call):
-    one_thread = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
-    run = subprocess.run([sys.executable, "-c", CAPPED, path, call], capture_output=True, text=True, env=one_thread)
+    run = subprocess.run([sys.executable, "-c", CAPPED, path, call], capture_output=True, text=True, env=ONE_THREAD)
     assert run.returncode == 0, run.stderr
     return run.stdout
 
@@ -73,3 +73,37 @@ def test_a_huge_file_is_refused_by_its_size_alone(tmp_path):
     with (tmp_path / "big").open("wb") as sparse:
         sparse.truncate(3 << 30)
     assert refusal(tmp_path / "big", SPEEDS) == "big has more than the limit of 2,147,483,648 bytes\n"
+
+
+REQUESTS = """
+import resource, sys
+from datetime import datetime
+import ebbway
+from ebbway.inputs.files import Upload
+from ebbway.inputs.speed_history import Layout, read_speed_history
+
+router, read, place = ebbway.Router.open(sys.argv[1]), ebbway.read_fleet_problem, (-8.5, 41.0)
+wide = "time," + ",".join(f"r{road}" for road in range(999)) + "\\n2026-01-01 00:00,9\\n2026-12-01 00:00,9"
+resource.setrlimit(resource.RLIMIT_DATA, (900 << 20, 900 << 20))
+resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
+for call in (
+    lambda: router.route(place, place, via=[place] * 100_000),
+    lambda: router.matrix([place] * 1_000_000),
+    lambda: router.matrix([place] * 10_000, depart=[datetime(2026, 1, 1)] * 600),
+    lambda: router.profile(place, place, start=datetime(2026, 1, 1), end=datetime(2126, 1, 1)),
+    lambda: read(Upload("f", b"lon,lat\\n" + b"1,2\\n" * 200_000), router),
+    lambda: read(Upload("f", b"lon,lat\\n1,2"), router, fleet=ebbway.Fleet(10**9, [place])),
+    lambda: read(Upload("f", b"DIMENSION: 999999999\\nDEMAND_SECTION\\n1 0")),
+    lambda: read_speed_history(Upload("f", wide.encode()), Layout(step_s=1)),
+):
+    try:
+        call()
+    except ebbway.LimitExceeded as error:
+        print(str(error).partition("limit of ")[2].partition(" ")[2])
+"""
+
+
+def test_oversized_requests_are_refused_within_the_caps(grid_town):
+    run = subprocess.run([sys.executable, "-c", REQUESTS, grid_town], capture_output=True, text=True, env=ONE_THREAD)
+    units = "via places|sources or targets|entries|hours|stops|vehicles|stops|steps times roads"
+    assert run.stdout.splitlines() == units.split("|"), run.stderr
