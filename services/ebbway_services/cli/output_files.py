@@ -14,7 +14,7 @@ from ebbway.errors import InvalidInput
 @contextmanager
 def output_file(path: Path) -> Iterator[BinaryIO]:
     try:
-        if path.exists() and not (path.is_file() and os.access(path.parent, os.W_OK)):  # such as a device or a pipe
+        if path.exists() and not _can_be_replaced(path):
             with path.open("wb") as file:
                 yield file
         else:
@@ -29,6 +29,12 @@ def output_file(path: Path) -> Iterator[BinaryIO]:
 def write_output(path: Path, content: bytes) -> None:
     with output_file(path) as file:
         file.write(content)
+
+
+def _can_be_replaced(path: Path) -> bool:
+    """Not a pipe or a device, nor the file behind /dev/stdout, which the shell holds open."""
+    is_descriptor = path.absolute().parent in (Path("/dev"), Path("/dev/fd"))
+    return path.is_file() and not is_descriptor and os.access(path.resolve().parent, os.W_OK)
 
 
 @contextmanager

@@ -26,6 +26,12 @@ def test_a_link_and_a_files_mode_are_kept(tmp_path):
     assert (link.is_symlink(), plan.read_text(), plan.stat().st_mode & 0o777) == (True, "new", 0o600)
 
 
+def test_a_file_behind_a_descriptor_is_written_in_place(tmp_path):
+    with (tmp_path / "redirected").open("w+b") as held:
+        write_output(Path(f"/dev/fd/{held.fileno()}"), b"plan")
+        assert held.read() == b"plan"
+
+
 def test_a_pipe_is_written_in_place():
     reading, writing = os.pipe()
     with open(reading, "rb") as pipe, open(writing, "wb"):
