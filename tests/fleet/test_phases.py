@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from ebbway.fleet.solver import grouping, model
 from ebbway.fleet.solver.phases import cells_of, merge_and_split
 from tests.fleet_problems import on_a_line, planned, random_problem
 
@@ -47,3 +48,13 @@ def test_every_phase_lists_each_order_once_even_without_coordinates():
     problem["jobs"] = [job | {"skills": []} for job in problem["jobs"]]
     for groups in planned(problem, phases=True)["phases"].values():
         assert sorted(id for group in members(groups) for id in group) == list(range(130))
+
+
+def test_each_part_numbers_the_kinds_of_its_own_vehicles(monkeypatch):
+    parts = []
+    monkeypatch.setattr(grouping, "part_of", lambda *cut: parts.append(model.part_of(*cut)) or parts[-1])
+    planned(random_problem(3, size=260, fleet=30))
+    assert len(parts) > 2
+    for part in parts:
+        kinds = set(part.model.vehicles["kind"].tolist())
+        assert kinds == set(range(len(kinds)))

@@ -100,6 +100,7 @@ def part_of(model: Model, tasks: Int64Array, vehicles: Int64Array) -> Part:
     number = np.full(len(model.steps) + 1, -1)
     number[chosen] = np.arange(len(chosen))
     fleet["first"], fleet["last"] = number[fleet["first"]], number[fleet["last"]]
+    fleet["kind"] = np.unique(fleet["kind"], return_inverse=True)[1]  # kernels have room for as many as vehicles
     steps = model.steps[chosen]
     steps["partner"] = number[steps["partner"]]
     placed = steps["place"] != AT_LAST_PLACE
