@@ -108,3 +108,10 @@ def test_streets_are_found_whatever_the_case_and_accents(http):
 
     assert (names("SAO co"), names("ow"), names(" ")) == ([MARKUP], [], [])
     assert names("row 1")[0] == "Row 1" and set(names("row 1")) == {"Row 1", "Row 10", "Row 11"}
+
+
+def test_a_vroom_problem_with_the_latitude_first_is_read_with_the_option_that_its_refusal_names(http):
+    problem = {"vehicles": [{"id": 1, "start": WEST[::-1]}], "jobs": [{"id": 1, "location": EAST[::-1]}]}
+    assert "set swap_lon_lat=true" in http.post("/", json=problem).json()["error"]
+    plan = http.post("/?swap_lon_lat=true&seconds=0.05", json=problem).json()
+    assert [step["location"] for step in plan["routes"][0]["steps"] if step["type"] == "job"] == [EAST]
