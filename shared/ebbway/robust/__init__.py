@@ -1,0 +1,1 @@
+"""Routes that are good on every kind of day, by approximation sets."""
