@@ -31,6 +31,7 @@ x-service: &service
       traffic-prediction=traffic-prediction:50051
       td-routing=td-routing:50051
       alternatives=alternatives:50051
+      robust-routing=robust-routing:50051
       fleet-planner=fleet-planner:50051
     EBBWAY_CLOCK: ${EBBWAY_CLOCK:-wall}
     EBBWAY_TOKEN: ${EBBWAY_TOKEN:-}
@@ -50,6 +51,11 @@ services:
     <<: *service
     command: [ebbway, serve, /data/region, alternatives]
     ports: ["127.0.0.1:50053:50051"]
+
+  robust-routing:
+    <<: *service
+    command: [ebbway, serve, /data/region, robust-routing]
+    ports: ["127.0.0.1:50054:50051"]
 
   fleet-planner:
     <<: *service

@@ -9,6 +9,7 @@ resources:
   - traffic-prediction.yaml
   - td-routing.yaml
   - alternatives.yaml
+  - robust-routing.yaml
   - fleet-planner.yaml
   - gateway.yaml
 images:

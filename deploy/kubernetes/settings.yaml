@@ -12,3 +12,4 @@ data:
     td-routing=td-routing:50051
     fleet-planner=fleet-planner:50051
     alternatives=alternatives:50051
+    robust-routing=robust-routing:50051

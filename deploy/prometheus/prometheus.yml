@@ -15,5 +15,6 @@ scrape_configs:
           - traffic-prediction
           - td-routing
           - alternatives
+          - robust-routing
           - fleet-planner
           - gateway

@@ -18,6 +18,7 @@ COMMANDS = {
     "isochrone": "Give the areas within some minutes of a place, as GeoJSON.",
     "oracle": "Build the distance oracle, or ask it for an estimate.",
     "alternatives": "Find several routes that really differ.",
+    "robust": "Find a route that is good on every kind of day, and when to leave.",
     "match": "Put recorded GPS traces on the roads.",
     "learn": "Learn typical travel times from recorded GPS probes.",
     "forecast": "Compare the forecasters on your own table of speeds.",

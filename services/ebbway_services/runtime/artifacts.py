@@ -56,11 +56,15 @@ class Artifacts:
                     dates.append(date.fromisoformat(name.removeprefix(DAY_PREFIX)))
         return sorted(dates, reverse=True)
 
-    def past_day(self, day: date) -> "PastDay":
+    def day_version(self, day: date) -> str:
+        """It changes when late probes add to the day."""
         notice = self._notices.get(f"{DAY_PREFIX}{day}")
         if notice is None:
             raise NotFound(f"no traffic has been kept for {day}")
-        return self._cached_day(notice.name, notice.version)
+        return notice.version
+
+    def past_day(self, day: date) -> "PastDay":
+        return self._cached_day(f"{DAY_PREFIX}{day}", self.day_version(day))
 
     def follow_notices(self) -> None:
         follow(self._process, ARTIFACTS, self._use)

@@ -8,6 +8,7 @@ SERVICES = {
     "traffic-prediction": "traffic_prediction.service:TrafficPrediction",
     "td-routing": "td_routing.service:Routing",
     "alternatives": "alternatives.service:Alternatives",
+    "robust-routing": "robust_routing.service:RobustRouting",
     "fleet-planner": "fleet_planner.service:FleetPlanner",
     "gateway": "gateway.service:Gateway",
 }

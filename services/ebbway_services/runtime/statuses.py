@@ -20,6 +20,10 @@ class Overloaded(EbbwayError):
     """The service's queue is full."""
 
 
+class TooFewScenarios(EbbwayError):
+    """Neither past days nor a forecast give a robust route two scenarios."""
+
+
 class Unavailable(EbbwayError):
     """The service is not ready, or cannot be reached."""
 
@@ -37,6 +41,7 @@ _STATUSES: dict[type[EbbwayError], grpc.StatusCode] = {  # the first of a status
     BusUnavailable: grpc.StatusCode.UNAVAILABLE,
     Cancelled: grpc.StatusCode.CANCELLED,
     EbbwayError: grpc.StatusCode.FAILED_PRECONDITION,
+    TooFewScenarios: grpc.StatusCode.FAILED_PRECONDITION,
 }
 
 

@@ -77,6 +77,7 @@ async function json(response) {
 }
 
 function checked(answer) {
-  if (answer.error) throw new Error(answer.message.replace(/^[a-z]+ /, (word) => word[0].toUpperCase() + word.slice(1)));
-  return answer;
+  if (!answer.error) return answer;
+  const words = answer.message.replace(/^[a-z]+ /, (word) => word[0].toUpperCase() + word.slice(1));
+  throw Object.assign(new Error(words), { kind: answer.error });
 }

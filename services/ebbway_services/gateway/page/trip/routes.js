@@ -35,8 +35,13 @@ const OTHER_SEARCHES = [
     service: "robust-routing",
     title: "Robust route",
     async find(trip, depart, signal) {
-      const { route } = await call("robust-routing/find-robust-route", { ...trip, depart }, { signal });
-      return { options: [{ key: "robust", tag: "Robust", route }] };
+      try {
+        const { route } = await call("robust-routing/find-robust-route", { ...trip, depart }, { signal });
+        return { options: [{ key: "robust", tag: "Robust", route }] };
+      } catch (error) {
+        if (error.kind !== "TooFewScenarios") throw error;
+        return { options: [], note: "No robust route yet: it needs two past days of traffic, or a live forecast for the time of the trip." };
+      }
     },
   },
 ];
