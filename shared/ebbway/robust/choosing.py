@@ -1,6 +1,7 @@
 """Choosing one path for one departure, by any of the methods, with a cheaper one where the budget runs out."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -49,6 +50,8 @@ class _Blocked(Exception):
 
 class Chooser:
     def __init__(self, query: Query, trip: Trip, fastest: Leg, scenarios: Sequence[Scenario], options: Options) -> None:
+        if options.method == "steady" and all(each.kind == "percentile" for each in scenarios):
+            options = replace(options, method="regret")  # smoothing would thin out a jam that is known to stand now
         self._query, self._trip, self._fastest = query, trip, fastest
         self._scenarios, self._options = scenarios, options
         self._graph = query.metric.graph(trip.depart_s, query.limits)

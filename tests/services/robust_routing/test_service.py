@@ -105,9 +105,10 @@ def test_without_past_days_the_forecast_s_percentiles_serve(grid_town, tmp_path)
     with served(grid_town, tmp_path, "robust-routing") as process:
         assert "nothing unusual: send or replay" in call(process).details()
         observe_avenue(process, MONDAY_8, 35)
-        slow, quick = call(process).result().scenarios
+        answer = call(process).result()
+        slow, quick = answer.scenarios
         assert (slow.name, quick.name, slow.kind) == ("10th percentile", "90th percentile", "percentile")
-        assert slow.best_duration_s > quick.best_duration_s
+        assert slow.best_duration_s > quick.best_duration_s and answer.method == "regret"
 
         arrive = timestamp(MONDAY_8 + 2700)
         sure, even = (call(process, arrive=arrive, confidence=share).result().leaving for share in (0.99, 0.6))
