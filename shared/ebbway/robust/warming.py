@@ -8,8 +8,7 @@ from ebbway.network.anchors import Anchors
 from ebbway.robust.choosing import Chooser
 from ebbway.robust.options import METHODS, Options
 from ebbway.robust.scenario import Scenario
-from ebbway.routing.arrive_by import legs_until
-from ebbway.routing.itinerary import Itinerary
+from ebbway.routing.arrive_by import latest_leg
 from ebbway.routing.router import Router
 from ebbway.search.ends import Trip
 
@@ -27,6 +26,6 @@ def warm_up(router: Router) -> None:
             apply=True, height_m=0.0, weight_t=0.0, banned=frozen(np.zeros_like(query.limits.banned))
         )
         if leg := query.leg(*trip):
-            legs_until(query, Itinerary([], [trip.origin, trip.destination], [], True), leg.arrive_s, "fast")
+            latest_leg(query, trip.origin, trip.destination, leg.arrive_s, "fast")
             for method in METHODS:
                 Chooser(query, trip, leg, days, Options(method)).choice()
