@@ -51,6 +51,7 @@ def test_the_keyboard_is_enough_and_a_name_stays_text(visit):
     page.keyboard.press("Enter")
     page.locator("#map").press("Enter")
     expect(page.locator("#to")).to_have_value("Row 5")
+    expect(page.get_by_text("Directions")).to_be_visible()  # a key press does not wait for that
     page.get_by_text("Directions").press("Enter")
     expect(page.locator("#steps li").first).to_contain_text(MARKUP)
     assert page.locator("img").count() == 1  # the logo
