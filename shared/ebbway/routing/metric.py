@@ -14,6 +14,8 @@ from ebbway.delay.traffic import Traffic
 from ebbway.kernel import Float64Array
 from ebbway.overlay.cell_search import CellGraph
 from ebbway.overlay.cliques import Cliques, no_live_cliques
+from ebbway.overlay.deadlines import Leaves
+from ebbway.overlay.floors import live_shares
 from ebbway.overlay.live import LiveBlocks, LiveTraffic, customize_live, no_live_blocks
 from ebbway.routing.region import Region
 from ebbway.search.ends import Graph
@@ -61,6 +63,12 @@ class Metric:
     @cached_property
     def cliques(self) -> Cliques:
         return Cliques(self.region.cliques, self.blocks.cliques)
+
+    @cached_property
+    def leaves(self) -> Leaves:
+        region = self.region
+        shares = live_shares(region.overlay, region.week, self.layer)
+        return Leaves(region.network.turns_in, region.overlay, region.interiors, region.floors, shares)
 
     def clock(self, around_s: float) -> LocalClock:
         return local_clock(self.region.zone, around_s)

@@ -9,13 +9,15 @@ from ebbway.errors import InvalidInput, NoRoute
 from ebbway.inputs.faults import shown
 from ebbway.kernel import Float64Array
 from ebbway.network.anchors import Anchors, Snapper
+from ebbway.overlay.deadlines import set_deadlines
+from ebbway.overlay.floors import HOUR_S
 from ebbway.overlay.query import OverlayScratch, new_overlay_scratch, overlay_arrival
 from ebbway.routing.metric import Metric
 from ebbway.routing.obstacles import obstacle_on
 from ebbway.routing.region import Region
 from ebbway.routing.route import Leg, Route, TrafficKind
 from ebbway.search.drive import drive
-from ebbway.search.earliest import earliest_arrival
+from ebbway.search.earliest import NO_DEADLINES, Deadlines, earliest_arrival
 from ebbway.search.ends import Graph, Trip
 from ebbway.search.limits import Limits
 from ebbway.search.path import Path, path_of
@@ -24,6 +26,7 @@ from ebbway.search.workspace import Workspace, new_workspace
 METHODS = ("fast", "exact", "plain")
 _STRAY_SHARE = 0.01
 _STRAY_S = 0.5
+_ROUNDING_S = 0.05  # by which a deadline may be off
 
 
 def check_method(method: str) -> None:
@@ -70,12 +73,14 @@ class Query:
 
     def leg(self, origin: Anchors, destination: Anchors, depart_s: float, method: str = "fast") -> Leg | None:
         """The fastest leg, or None if there is no way."""
-        trip, work = Trip(origin, destination, depart_s), self.scratch.work
+        trip = Trip(origin, destination, depart_s)
         graph = self.metric.graph(depart_s, self.limits, landmarks=method != "plain")
-        if method == "fast" and (leg := self._fast_leg(graph, trip)):
-            return leg
-        found = earliest_arrival(graph, trip, work)
-        return self._driven(graph, path_of(found, trip, work), depart_s) if found.arrive_s < inf else None
+        if method == "plain":
+            return self._searched_leg(graph, trip, NO_DEADLINES)
+        known, estimate_s = self._overlay_leg(graph, trip)
+        if method == "fast" and self.trusts(known, estimate_s):
+            return known
+        return (known and self._leg_by(graph, trip, known.arrive_s)) or self._searched_leg(graph, trip, NO_DEADLINES)
 
     def drive(self, path: Path, depart_s: float) -> Leg | None:
         """Drive a given path; None if something blocks it."""
@@ -91,7 +96,7 @@ class Query:
         trip, work = Trip(origin, destination, depart_s), self.scratch.work
         if self.metric.batches or self.limits.apply:
             unhindered = Metric.typical(self.metric.region).graph(depart_s, self.limits._replace(apply=False))
-            if (found := earliest_arrival(unhindered, trip, work)).arrive_s < inf:
+            if (found := earliest_arrival(unhindered, trip, work, NO_DEADLINES)).arrive_s < inf:
                 path = path_of(found, trip, work)
                 if not self.drive(path, depart_s):
                     return NoRoute(f"no route {between}: {self.obstacle(path, depart_s)}, and there is no way round")
@@ -132,12 +137,28 @@ class Query:
                 return True
         return False
 
-    def _fast_leg(self, graph: Graph, trip: Trip) -> Leg | None:
+    def _overlay_leg(self, graph: Graph, trip: Trip) -> tuple[Leg | None, float]:
+        """The overlay's path as driven, and the duration that it estimated."""
         work, metric = self.scratch.work, self.metric
         unlimited = graph._replace(limits=self.limits._replace(apply=False)) if self.limits.apply else graph
         found = overlay_arrival(unlimited, metric.region.overlay, metric.cliques, trip, work, self.scratch.overlay)
         leg = self._driven(graph, path_of(found, trip, work), trip.depart_s) if found.arrive_s < inf else None
-        return leg if self.trusts(leg, found.arrive_s - trip.depart_s) else None
+        return leg, found.arrive_s - trip.depart_s
+
+    def _leg_by(self, graph: Graph, trip: Trip, arrive_s: float) -> Leg | None:
+        """The exact search, kept to the leaves that a way can pass if it arrives by a time that is known to do."""
+        overlay, arrive_s = self.metric.region.overlay, arrive_s + _ROUNDING_S
+        if not len(overlay.parent) or trip.depart_s - HOUR_S < graph.traffic.clock.change_s <= arrive_s:
+            return None
+        with self.another() as backward:
+            set_deadlines(graph, self.metric.leaves, trip, arrive_s, backward.scratch.work)
+            leg = self._searched_leg(graph, trip, Deadlines(overlay.cut_level, backward.scratch.work))
+        return leg if leg and leg.arrive_s <= arrive_s else None
+
+    def _searched_leg(self, graph: Graph, trip: Trip, deadlines: Deadlines) -> Leg | None:
+        work = self.scratch.work
+        found = earliest_arrival(graph, trip, work, deadlines)
+        return self._driven(graph, path_of(found, trip, work), trip.depart_s) if found.arrive_s < inf else None
 
     def _driven(self, graph: Graph, path: Path, depart_s: float) -> Leg | None:
         times_s = np.empty(len(path.roads) + 1)

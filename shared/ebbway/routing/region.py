@@ -19,6 +19,7 @@ from ebbway.network.roads import Labels, Network, NodeUses, Roads, Rules, Shapes
 from ebbway.network.snapping import RoadGrid
 from ebbway.overlay.cells import Interiors, Overlay
 from ebbway.overlay.cliques import TypicalCliques
+from ebbway.overlay.floors import Floors, build_floors
 from ebbway.overlay.typical import customize_typical
 from ebbway.progress import Progress, silent
 from ebbway.routing.store import Contents, read_folder, write_folder
@@ -39,6 +40,7 @@ _REGION_PARTS: dict[str, Any] = {
     "interiors": Interiors,
     "week": Week,
     "cliques": TypicalCliques,
+    "floors": Floors,
 }
 
 
@@ -50,6 +52,7 @@ class Region:
     interiors: Interiors
     week: Week
     cliques: TypicalCliques
+    floors: Floors
     bounds: Bounds
     zone: ZoneInfo
     fingerprint: str
@@ -106,8 +109,8 @@ class Region:
 
     def with_week(self, week: Week, progress: Progress = silent) -> "Region":
         """Return the same map customized for another typical week, in memory."""
-        cliques, bounds = customized(self.network, self.overlay, self.interiors, week, progress)
-        return replace(self, week=week, cliques=cliques, bounds=bounds, has_traffic=True)
+        cliques, floors, bounds = customized(self.network, self.overlay, self.interiors, week, progress)
+        return replace(self, week=week, cliques=cliques, floors=floors, bounds=bounds, has_traffic=True)
 
     def typical_delays_s(self, roads: NDArray[Any], times_s: Float64Array) -> Float32Array:
         """Return [road, time] for Unix times."""
@@ -116,15 +119,16 @@ class Region:
 
 def customized(
     network: Network, overlay: Overlay, interiors: Interiors, week: Week, progress: Progress
-) -> tuple[TypicalCliques, Bounds]:
+) -> tuple[TypicalCliques, Floors, Bounds]:
     """All that depends on the typical week."""
     progress("Placing landmarks", 0.0)
     bounds = build_bounds(network, week.least_s[: network.road_count])
     progress("Placing landmarks", 1.0)
     progress("Customizing the overlay", 0.0)
     cliques = customize_typical(network, overlay, interiors, week, progress)
+    floors = build_floors(network, overlay, interiors, week, cliques)
     progress("Customizing the overlay", 1.0)
-    return cliques, bounds
+    return cliques, floors, bounds
 
 
 def fingerprint_of(network: Network) -> str:

@@ -5,27 +5,40 @@ this is Dijkstra's search (`plain`); otherwise it is A* (`exact`), which finds t
 or banned road, and no detour is made just to reach one after it opens.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ebbway.delay.traffic import road_delay_s
-from ebbway.kernel import int64, kernel, step
+from ebbway.kernel import UInt8Array, frozen, int64, kernel, step
 from ebbway.lanes import prefetch
 from ebbway.search.ends import Graph, Trip, begin_trip, finish_on, relax_turns
 from ebbway.search.landmarks import COLUMNS
 from ebbway.search.limits import may_drive
 from ebbway.search.path import Found
-from ebbway.search.workspace import Workspace, dequeue, has_key_below
+from ebbway.search.workspace import Workspace, dequeue, has_key_below, is_labelled, new_workspace
+
+
+class Deadlines(NamedTuple):
+    """Roads that are not worth driving unless they are entered by a certain time."""
+
+    checked: UInt8Array  # per road: not 0 if it needs a deadline. Empty if none does
+    work: Workspace  # the labels are the deadlines, negated
+
+
+NO_DEADLINES = Deadlines(frozen([], np.uint8), new_workspace(1))
 
 
 @kernel
-def earliest_arrival(graph: Graph, trip: Trip, work: Workspace) -> Found:
+def earliest_arrival(graph: Graph, trip: Trip, work: Workspace, deadlines: Deadlines) -> Found:
     best = begin_trip(graph, trip, work)
     while has_key_below(work, best.arrive_s - trip.depart_s):
         road = dequeue(work)
         _fetch_ahead(graph, work)
         if work.labels[road]["goal"]:
             best = finish_on(graph, trip, road, work.labels[road]["time_s"], best)
-        scan_road(graph, work, road, trip.depart_s)
+        if _in_time(deadlines, road, work.labels[road]["time_s"]):
+            scan_road(graph, work, road, trip.depart_s)
     if best.arrive_s == np.inf:
         return Found(np.inf, 0, 0, 0)
     count, origin = 0, best.direct_from
@@ -40,6 +53,13 @@ def earliest_arrival(graph: Graph, trip: Trip, work: Workspace) -> Found:
     for index in range((count + 1) // 2):
         work.path[index], work.path[count - index] = work.path[count - index], work.path[index]
     return Found(best.arrive_s, count + 1, origin, best.anchor)
+
+
+@step
+def _in_time(deadlines: Deadlines, road: int, time_s: float) -> bool:
+    if len(deadlines.checked) == 0 or not deadlines.checked[road]:
+        return True
+    return is_labelled(deadlines.work, road) and time_s <= -deadlines.work.labels[road]["time_s"]
 
 
 @step
