@@ -61,6 +61,19 @@ def test_rounds_publish_what_changed_and_lift_what_is_over(grid):
     assert rounds.changes(grid, MONDAY_8 + 2 * 3600) == {"forecast/0": None}
 
 
+@pytest.mark.parametrize("keep_past", [False, True])
+@pytest.mark.parametrize("hours_later", [2, 5, 30])
+def test_a_successor_lifts_what_was_published_after_the_last_checkpoint(grid, keep_past, hours_later):
+    crashed, successor, undisturbed = (
+        ForecastRounds(slowed(grid, along_row(grid), [MONDAY_8] * 5, 4.0), keep_past) for _ in range(3)
+    )
+    later_s = MONDAY_8 + 3600 * hours_later
+    topic = crashed.changes(grid, MONDAY_8 + 400) | successor.changes(grid, later_s)
+    expected = undisturbed.changes(grid, later_s)
+    assert "forecast/0" in topic
+    assert {name for name in topic if topic[name]} == {name for name in expected if expected[name]}
+
+
 def test_the_outcome_does_not_depend_on_when_rounds_were_made(grid):
     rng, topic = np.random.default_rng(0), {}
     often, once = ForecastRounds(RoadSpeeds(), keep_past=True), ForecastRounds(RoadSpeeds(), keep_past=True)

@@ -36,6 +36,7 @@ class ForecastRounds:
         self._keep_past = keep_past
         self._model: RoadModel | None = None
         self._done: dict[str, _Entry] = {}
+        self._areas_met: set[int] = set()
 
     def start_over(self, model: RoadModel | None) -> None:
         """Work everything out again in the next round, since the typical week or the model has changed."""
@@ -68,8 +69,19 @@ class ForecastRounds:
         so_far = int(np.searchsorted(intervals, present, "right"))
         if so_far > MOST_PAST_TOTALS:
             first = max(first, min(int(intervals[so_far - MOST_PAST_TOTALS]), present - HISTORY_STEPS))
+        self._assume_published(first)
         self.speeds.forget_before(first)
         return first
+
+    def _assume_published(self, first: int) -> None:
+        """Whoever crashed after the last checkpoint may have published from observations that are too old by now."""
+        intervals, roads, _ = parts_of(self.speeds.totals[KEY])
+        areas = set(np.flatnonzero(np.bincount(roads // AREA_ROADS)).tolist()) - self._areas_met
+        self._areas_met |= areas
+        self.published |= {f"forecast/{area}" for area in areas}
+        if self._keep_past:
+            old = np.unique(np.c_[roads // AREA_ROADS, intervals // STEPS_PER_HOUR][intervals < first], axis=0)
+            self.published |= {f"forecast/{area}/{hour + near}" for area, hour in old.tolist() for near in (-1, 0, 1)}
 
     def _wanted(self, first: int, present: int) -> Iterator[tuple[str, _Entry]]:
         intervals, roads, _ = parts_of(self.speeds.totals[KEY])
