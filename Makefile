@@ -9,7 +9,7 @@ demo: $(VENV)/.product
 	$(BIN)/ebbway demo $(ARGS)
 
 test: $(VENV)/.checks
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 lint: $(VENV)/.checks
 	$(BIN)/ruff check .

@@ -2,7 +2,8 @@
 
 import json
 import shutil
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
+from itertools import pairwise
 
 import numpy as np
 
@@ -36,14 +37,14 @@ def write_samples(folder, data):
     for name in ("probes.csv", "monday.csv"):
         table(name, ("vehicle", "time", "lon", "lat"), fixes)
     points = "".join(
-        f'<trkpt lon="{lon}" lat="{lat}"><time>{datetime.fromtimestamp(time_s + 60, region.zone).isoformat()}</time></trkpt>'
+        f'<trkpt lon="{lon}" lat="{lat}"><time>{datetime.fromtimestamp(time_s + 60, UTC).isoformat()}</time></trkpt>'
         for vehicle, time_s, lon, lat in fixes
         if vehicle == len(paths)
     )
     (folder / "tuesday.gpx").write_text(f"<gpx><trk><name>van</name><trkseg>{points}</trkseg></trk></gpx>")
 
     nodes = router.route(A, B).nodes
-    pairs = list(zip(nodes[20:40], nodes[21:41], strict=True))
+    pairs = list(pairwise(nodes[20:41]))
     for name in ("live.csv", "jams.csv"):
         table(name, ("from_node", "to_node", "kmh"), [(*pair, 10) for pair in pairs])
     for day in (1, 2):

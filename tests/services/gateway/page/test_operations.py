@@ -96,6 +96,15 @@ def test_a_dropped_csv_is_planned_and_its_text_stays_text(visit):
     page.locator("#fleet-file").set_input_files({"name": "cut.json", "mimeType": "text/plain", "buffer": b'{"jobs": ['})
     expect(page.locator("#fleet-problem")).to_contain_text("cut.json")
 
+    swapped = {"name": "swapped.csv", "mimeType": "text/csv", "buffer": table.replace("lon,lat", "lat,lon").encode()}
+    page.locator("#fleet-file").set_input_files(swapped)
+    expect(page.locator("#fleet-problem")).to_contain_text("swap_lon_lat")
+    page.locator("#fleet-options summary").click()
+    page.locator("#swap-lon-lat").select_option("yes")
+    page.locator("#plan-again").click()
+    expect(page.locator("#totals")).to_be_visible()
+    expect(page.locator("#totals")).to_contain_text("2 of 3")
+
 
 def test_an_incident_appears_as_it_happens(http, visit):
     page = visit("tab=traffic", VIEW)

@@ -87,7 +87,8 @@ function requestFor(file) {
     capacity: byId("capacity").value ? [byId("capacity").valueAsNumber] : [],
     shift: byId("shift").value,
   };
-  const problem = { file, ...(TABLE.test(file.name) && { fleet }), ...(state.time !== null && { depart: iso(state.time) }) };
+  const readings = { date_order: byId("date-order").value, repeated_hour: byId("repeated-hour").value, swap_lon_lat: Boolean(byId("swap-lon-lat").value) };
+  const problem = { file, ...readings, ...(TABLE.test(file.name) && { fleet }), ...(state.time !== null && { depart: iso(state.time) }) };
   return { problem, seconds: byId("seconds").valueAsNumber || 5, objective: byId("objective").value, geometry: true, interim_plans: true };
 }
 
