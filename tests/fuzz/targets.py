@@ -23,7 +23,7 @@ from ebbway.inputs.adjacency import read_adjacency
 from ebbway.inputs.documents import parse_json
 from ebbway.inputs.exports import csv_text
 from ebbway.inputs.files import Upload
-from ebbway.inputs.fixes import parse_fix
+from ebbway.inputs.fixes import fix_of
 from ebbway.inputs.place_lists import read_places
 from ebbway.inputs.places import Node, parse_place
 from ebbway.inputs.probes import read_probes
@@ -92,7 +92,7 @@ def probes(content):
 
 @target('{"vehicle":"a","time":"2026-12-21T08:15:00Z","lon":-8.6,"lat":41.1,"speed_kmh":3e1,"heading":null}')
 def fix(content):
-    found = parse_fix(content, ZONE)
+    found = fix_of(parse_json(content, "the fix"), ZONE)
     assert all(map(math.isfinite, found[1:4])) and found.vehicle.encode()
 
 

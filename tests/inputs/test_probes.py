@@ -6,7 +6,7 @@ import pytest
 from ebbway.errors import InvalidInput, LimitExceeded
 from ebbway.inputs.documents import parse_json
 from ebbway.inputs.files import Upload
-from ebbway.inputs.fixes import parse_fix
+from ebbway.inputs.fixes import fix_of
 from ebbway.inputs.probes import read_probes
 from ebbway.inputs.times import TimeStyle, read_zone
 
@@ -88,10 +88,10 @@ def test_a_file_without_vehicles_is_one_vehicle_unless_a_column_might_name_them(
 
 
 def test_one_fix():
-    assert parse_fix(json.dumps(FIXES[0]).encode(), BERLIN) == ("7", 1797837300, 13.4, 52.5, 36, 90)
+    assert fix_of(FIXES[0], BERLIN) == ("7", 1797837300, 13.4, 52.5, 36, 90)
     for wrong in ({"lon": True}, {"lat": 91}, {"lat": 10**400}, {"vehicle": ["a"]}, {"time": {}}, {"time": None}):
         with pytest.raises(InvalidInput):
-            parse_fix(json.dumps(FIXES[0] | wrong), BERLIN)
+            fix_of(parse_json(json.dumps(FIXES[0] | wrong), "the fix"), BERLIN)
 
 
 @pytest.mark.parametrize(

@@ -25,6 +25,11 @@ if TYPE_CHECKING:
 
 LOOPBACK = "127.0.0.1"
 CHECKED_SERVICES = ("traffic-prediction", "td-routing")
+LATER_SERVICES = (
+    "alternatives",
+    "robust-routing",
+    "fleet-planner",
+)  # the first route does not wait for these to compile
 
 
 def demo(
@@ -54,7 +59,7 @@ def demo(
                 http_port=_port(http_port, 0 if check else HTTP_PORT),
             )
             progress("Starting the services", 0.0)
-            system = cleanup.enter_context(running(settings))
+            system = cleanup.enter_context(running(settings, held=LATER_SERVICES))
             system.wait_ready()
             story = Story(system.process)
             outcome = story.drive_into_the_jam(progress)
@@ -104,11 +109,13 @@ def _show(story: "Story", outcome: "Outcome") -> None:
 def _stay_up(system: "System", story: "Story", browser: bool) -> None:
     from ebbway_services.demo.story import DESTINATION, ORIGIN
 
+    system.release()
     origin, destination = (f"{lon},{lat}" for lon, lat in (ORIGIN, DESTINATION))
     page = f"{system.http_url}/#from={origin}&to={destination}"
     print(f"\nThe vehicles drive on. See them on the map: {page}")
     print(f"gRPC is on {system.grpc_address}, and the HTTP API on {system.http_url}/docs")
     print(f"Try: ebbway route {shlex.quote(str(system.process.settings.region))} {origin} {destination} --depart 08:00")
+    print("On a first run, alternatives, robust routes and fleets join the map within two minutes, as they compile.")
     print("Ctrl-C stops the demo.", flush=True)
     # Without a desktop, a text browser would take over the terminal.
     if browser and (sys.platform != "linux" or os.environ.keys() & {"DISPLAY", "WAYLAND_DISPLAY", "BROWSER"}):

@@ -40,6 +40,7 @@ class Peers:
         self._callables: dict[tuple[str, str], Any] = {}
         self._threads = defaultdict[str, CapacityLimiter](lambda: CapacityLimiter(THREADS_PER_SERVICE))
         self._up: dict[str, bool] = {}
+        self.starting: list[str] = []  # those that answered the last look at their health, but are not ready
         self._checked_s = 0.0
 
     def find(self) -> None:
@@ -62,6 +63,9 @@ class Peers:
                     up[name] = self._up.get(name, False)
                 elif call.code() == grpc.StatusCode.OK:
                     up[name] = call.result().status == health_pb2.HealthCheckResponse.SERVING
+            self.starting = [
+                name for name, call in checks.items() if call.code() == grpc.StatusCode.OK and not up[name]
+            ]
             self._up, self._checked_s = up, time.monotonic()
         return self._up
 

@@ -57,7 +57,7 @@ class Artifacts:
         return sorted(dates, reverse=True)
 
     def day_version(self, day: date) -> str:
-        """It changes when late probes add to the day."""
+        """It changes when late probes add to the day, and with each newly learned week."""
         notice = self._notices.get(f"{DAY_PREFIX}{day}")
         if notice is None:
             raise NotFound(f"no traffic has been kept for {day}")

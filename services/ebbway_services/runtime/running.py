@@ -3,7 +3,7 @@
 import logging
 import threading
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 
@@ -31,22 +31,30 @@ BUS_CHECK_EVERY_S = 2.0
 
 
 @contextmanager
-def running(settings: Settings, classes: Mapping[str, type[Service]] | None = None) -> Iterator["System"]:
-    """Run the services that the settings name, or else `classes`, for as long as the block lasts."""
+def running(
+    settings: Settings, classes: Mapping[str, type[Service]] | None = None, held: Collection[str] = ()
+) -> Iterator["System"]:
+    """Run the services that the settings name, or else `classes`, for as long as the block lasts.
+
+    Kernels compile one at a time, so services that are not needed first can be `held` until `System.release`.
+    """
     classes = classes or {name: service_class(name) for name in settings.services}
     region = Region.open(settings.region)
     with ExitStack() as cleanup:
         bus = _open_bus(settings)
         cleanup.callback(bus.close)
-        yield System(Process(settings, region, bus), classes, cleanup)
+        yield System(Process(settings, region, bus), classes, cleanup, held)
 
 
 class System:
-    def __init__(self, process: Process, classes: Mapping[str, type[Service]], cleanup: ExitStack) -> None:
+    def __init__(
+        self, process: Process, classes: Mapping[str, type[Service]], cleanup: ExitStack, held: Collection[str]
+    ) -> None:
         self.process = process
         self.services = {name: kind(process) for name, kind in classes.items()}
         self._ready = dict.fromkeys(classes, False)
         self._started: set[str] = set()
+        self._held = [name for name in classes if name in held]
         self._clock_known = threading.Event()
         cleanup.callback(self._close_services)
         cleanup.callback(process.wind_down)
@@ -69,16 +77,28 @@ class System:
         else:
             self._clock_known.set()
         for name in self.services:
-            process.spawn(name, partial(self._start, name))
+            if name not in held:
+                process.spawn(name, partial(self._start, name))
         process.spawn("health", self._watch_health)
         process.spawn("bus check", self._watch_bus)
+
+    def release(self) -> None:
+        """Start the services that were held, one after another."""
+        held, self._held = self._held, []
+
+        def start_in_turn() -> None:
+            for name in held:
+                if not self.process.stopping.is_set():
+                    self._start(name)
+
+        self.process.spawn("held services", start_in_turn)
 
     def readiness(self) -> dict[str, bool]:
         return {name: ready and not self.process.stopping.is_set() for name, ready in self._ready.items()}
 
     def wait_ready(self, timeout_s: float = 600.0) -> None:
         deadline_s = time.monotonic() + timeout_s
-        while late := [name for name, ready in self.readiness().items() if not ready]:
+        while late := [name for name, ready in self.readiness().items() if not ready and name not in self._held]:
             if self.process.stopping.wait(0.02):
                 raise self.process.failure or Unavailable("the services were stopped before they were ready")
             if time.monotonic() > deadline_s:

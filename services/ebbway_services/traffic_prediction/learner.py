@@ -4,6 +4,7 @@ What is learned depends on the history and the schedule alone, so replicas that 
 versions and need no leader.
 """
 
+import hashlib
 from contextlib import suppress
 from datetime import date, datetime
 from functools import lru_cache
@@ -73,7 +74,8 @@ class Learner:
         clock, zone = self._process.clock, self._built.zone
         today = datetime.fromtimestamp(clock(), zone).date() if clock.started else date.max
         by_day = groupby(self._history.hours().items(), lambda each: date_of(each[0], zone))
-        days = [(f"{DAY_PREFIX}{day}", version_of(dict(hours))) for day, hours in by_day if day < today]
+        week = _week_mark(self._process.region)  # a day's thin data shrinks toward the week, so it changes with that
+        days = [(f"{DAY_PREFIX}{day}", f"{version_of(dict(hours))}-{week}") for day, hours in by_day if day < today]
         wanted: dict[str, str | None] = dict(days[-DAYS_ANNOUNCED:])
         wanted |= {name: None for name, _ in days[-2 * DAYS_ANNOUNCED : -DAYS_ANNOUNCED] if name in self._announced}
         self._announce(wanted, Artifact.KIND_PAST_DAY)
@@ -96,3 +98,10 @@ class Learner:
     def _made_day(self, day: date, version: str) -> bytes:
         region = self._process.region
         return past_day(region, self._history, day).as_bytes(region)
+
+
+@lru_cache(1)
+def _week_mark(region: Region) -> str:
+    digest = hashlib.sha256(region.week.least_s.data)
+    digest.update(region.week.values_s.data)
+    return digest.hexdigest()[:8]

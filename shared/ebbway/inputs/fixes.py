@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 from ebbway.errors import InvalidInput
 from ebbway.inputs.columns import LAT, LON, SPEED, TIME, Column, find_columns, kmh_per_unit
-from ebbway.inputs.documents import parse_json
 from ebbway.inputs.faults import shown
 from ebbway.inputs.limits import FASTEST_KMH
 from ebbway.inputs.numbers import parse_number, plain_name
@@ -33,11 +32,6 @@ class Fix(NamedTuple):
     lat: float
     speed_kmh: float  # NaN if unknown
     heading: float  # degrees clockwise from north; NaN if unknown
-
-
-def parse_fix(content: str | bytes, zone: tzinfo) -> Fix:
-    """Read `{"vehicle", "time", "lon", "lat"}` with optional `speed_kmh` and `heading`."""
-    return fix_of(parse_json(content, "the fix"), zone)
 
 
 def fix_of(members: Any, zone: tzinfo, style: TimeStyle = UNSETTLED) -> Fix:

@@ -100,13 +100,8 @@ def parse_clock_s(text: str) -> float:
     return seconds
 
 
-def times_of(table: Table, column: str | int, zone: tzinfo, style: TimeStyle = UNSETTLED) -> NDArray[np.float64]:
-    """Return a column as Unix seconds, rejecting the rows that hold no time."""
-    return instants_of(table, table.texts(column), zone, style)
-
-
 def instants_of(table: Table, texts: list[str], zone: tzinfo, style: TimeStyle) -> NDArray[np.float64]:
-    """Do what `times_of` does, for one text a row."""
+    """Return one text a row as Unix seconds, rejecting the rows that hold no time."""
     style = settled_by(texts, style)
     known: dict[str, float | None] = {}
     for row, text in enumerate(texts):

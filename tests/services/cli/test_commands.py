@@ -7,7 +7,7 @@ import pytest
 
 import ebbway
 from deploy.kafka.broker import free_port
-from ebbway_services.cli.main import COMMANDS, main
+from ebbway_services.cli.main import COMMANDS
 from ebbway_services.runtime import probe_feed
 from ebbway_services.runtime.settings import Settings
 from tests.services.trips import ACROSS_MONACO, middle_pair, pairs_of
@@ -17,16 +17,6 @@ WEST_OF_GREENWICH = """<osm version="0.6">
   <node id="1" lon="-8.61" lat="41.15"/><node id="2" lon="-8.60" lat="41.15"/><node id="3" lon="-8.59" lat="41.15"/>
   <way id="1"><nd ref="1"/><nd ref="2"/><nd ref="3"/><tag k="highway" v="residential"/></way>
 </osm>"""
-
-
-@pytest.fixture
-def run(capfd):
-    def run(*arguments):
-        status = main([str(each) for each in arguments])
-        out, err = capfd.readouterr()
-        return status, out, "".join(line for line in err.splitlines(True) if not line.startswith("Compiling"))
-
-    return run
 
 
 def test_help_loads_no_numba():

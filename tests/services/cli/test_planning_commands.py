@@ -6,22 +6,11 @@ import shutil
 import pytest
 
 import ebbway
-from ebbway_services.cli.main import main
 from tests.random_maps import random_region
 from tests.services.trips import ACROSS_MONACO
 
 PLACES = [f"{lon},{lat}" for lon, lat in ACROSS_MONACO]
 VIA = "7.4246,43.7384"
-
-
-@pytest.fixture
-def run(capfd):
-    def run(*arguments):
-        status = main([str(each) for each in arguments])
-        out, err = capfd.readouterr()
-        return status, out, "".join(line for line in err.splitlines(True) if not line.startswith("Compiling"))
-
-    return run
 
 
 def test_route_arrives_by_a_time_with_a_stop_and_compares_its_co2(run, monaco, tmp_path):

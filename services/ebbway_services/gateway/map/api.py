@@ -39,6 +39,7 @@ def map_paths(process: Process, peers: Peers) -> APIRouter:
         return {
             "now": process.clock(),
             "services": peers.health(),
+            "starting": peers.starting,
             "traffic_version": metric.version,
             "has_typical": metric.region.has_traffic,
             "live": metric.observed_s(process.clock(), process.clock()) is not None,

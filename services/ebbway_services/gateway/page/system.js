@@ -8,6 +8,7 @@ const POLL_MS = 1500;
 export const [system, changeSystem, watchSystem] = observed({ reachable: true, traffic: 0, closures: 0, incidents: 0 });
 
 export const isUp = (service) => Boolean(system.services[service]);
+export const whyNotUp = (service) => `${service} is ${system.starting.includes(service) ? "still starting" : "down"}`;
 
 export async function connect(showProblem) {
   while (!system.region) {

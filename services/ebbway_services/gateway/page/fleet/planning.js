@@ -4,7 +4,7 @@ import { byId } from "../dom.js";
 import { iso } from "../format.js";
 import { latLng, layersOf } from "../map/map.js";
 import { change, state } from "../state.js";
-import { isUp, watchSystem } from "../system.js";
+import { isUp, watchSystem, whyNotUp } from "../system.js";
 import { draggablePlace } from "../trip/ends.js";
 import { placeField } from "../trip/place-field.js";
 import { point } from "../trip/trip-options.js";
@@ -73,10 +73,10 @@ export function showFleet(map) {
   acceptDrops(open);
   placeField("depot", (place) => map.panInside(latLng(place)));
   draggablePlace("depot", "D", "Depot", layersOf(map, "fleet"));
-  watchSystem(["services"], () => {
-    if (byId("fleet-form").disabled !== isUp("fleet-planner")) return;
+  watchSystem(["services", "starting"], () => {
+    if (!byId("fleet-form").disabled && isUp("fleet-planner")) return;
     byId("fleet-form").disabled = !isUp("fleet-planner");
-    byId("fleet-problem").textContent = isUp("fleet-planner") ? "" : "Planning is not available, since fleet-planner is down.";
+    byId("fleet-problem").textContent = isUp("fleet-planner") ? "" : `Planning is not available, since ${whyNotUp("fleet-planner")}.`;
   });
 }
 

@@ -4,7 +4,7 @@ import { byId, html, refill } from "../dom.js";
 import { dayAndClock } from "../format.js";
 import { latLng, layersOf, pin, placeAt } from "../map/map.js";
 import { state, watch } from "../state.js";
-import { changeSystem, isUp, system, watchSystem } from "../system.js";
+import { changeSystem, isUp, system, watchSystem, whyNotUp } from "../system.js";
 
 const CLICK_PIXELS = 24;
 const PERIODS = { "for an hour": 3600, "for 4 hours": 14_400, "for a day": 86_400, "for a week": 604_800 };
@@ -15,7 +15,7 @@ export function showClosures(map) {
   byId("token-field").hidden = !system.region.needs_token;
 
   const update = oneAtATime(async () => {
-    const answer = isUp("td-routing") ? await get("map/entries").catch(wordsFor) : "Closures are not available, since td-routing is down.";
+    const answer = isUp("td-routing") ? await get("map/entries").catch(wordsFor) : `Closures are not available, since ${whyNotUp("td-routing")}.`;
     if (JSON.stringify(answer) === shown) return; // or an open popup would close
     shown = JSON.stringify(answer);
     const entries = Array.isArray(answer) ? answer : [];

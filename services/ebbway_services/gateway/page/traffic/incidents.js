@@ -3,7 +3,7 @@ import { oneAtATime, stream, wordsFor } from "../api.js";
 import { byId, html, refill } from "../dom.js";
 import { clock, distance, duration, seconds } from "../format.js";
 import { latLng, layersOf, pin } from "../map/map.js";
-import { changeSystem, isUp, system, watchSystem } from "../system.js";
+import { changeSystem, isUp, system, watchSystem, whyNotUp } from "../system.js";
 
 const POLL_MS = 3000; // a stream for each open page would use up the few connections that a browser allows
 
@@ -14,7 +14,7 @@ export function showIncidents(map) {
     const open = [];
     byId("incident-problem").textContent = isUp("traffic-prediction")
       ? (await stream("traffic-prediction/stream-incidents", { open_only: true }, (each) => open.push(each)).catch(wordsFor)) ?? ""
-      : "Incidents are not available, since traffic-prediction is down.";
+      : `Incidents are not available, since ${whyNotUp("traffic-prediction")}.`;
     open.sort((a, b) => b.lost_s - a.lost_s);
     for (const [id, marker] of markers) {
       if (!open.some((incident) => incident.id === id)) (layers.removeLayer(marker), markers.delete(id));

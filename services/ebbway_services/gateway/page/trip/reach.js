@@ -4,7 +4,7 @@ import { byId, html, refill } from "../dom.js";
 import { duration } from "../format.js";
 import { layersOf, showAll } from "../map/map.js";
 import { change, state, watch } from "../state.js";
-import { isUp, watchSystem } from "../system.js";
+import { isUp, watchSystem, whyNotUp } from "../system.js";
 import { point, timeFields } from "./trip-options.js";
 
 const BANDS = { 5: [1, 3, 5], 10: [3, 6, 10], 15: [5, 10, 15], 30: [10, 20, 30], 60: [20, 40, 60] };
@@ -16,7 +16,7 @@ export function showReach(map) {
   const update = oneAtATime(async () => {
     if (state.tab !== "reach") return;
     byId("reach-hint").hidden = Boolean(state.from);
-    let answer = state.from ? "Isochrones are not available, since td-routing is down." : "";
+    let answer = state.from ? `Isochrones are not available, since ${whyNotUp("td-routing")}.` : "";
     if (state.from && isUp("td-routing")) {
       const request = { place: point(state.from), minutes: BANDS[state.minutes], vehicle: state.vehicle, ...timeFields() };
       byId("bands").setAttribute("aria-busy", true);

@@ -3,7 +3,7 @@ import { call, oneAtATime, wordsFor } from "../api.js";
 import { clock, duration } from "../format.js";
 import { observed } from "../observed.js";
 import { state, watch } from "../state.js";
-import { isUp, system, watchSystem } from "../system.js";
+import { isUp, system, watchSystem, whyNotUp } from "../system.js";
 import { point, timeFields } from "./trip-options.js";
 
 const PAUSE_MS = 120; // before the costlier searches, in case the slider is still moving
@@ -59,7 +59,7 @@ export function followRoutes() {
       const failed = (words) => ({ options: [], note: `${title}: ${words}` });
       answers.others[index] = isUp(service)
         ? await find(answers.trip, depart, signal).catch((error) => failed(wordsFor(error)))
-        : failed("not available, since its service is down.");
+        : failed(`not available, since ${whyNotUp(service)}.`);
       if (shown === answers) publish(shown);
     });
     await Promise.all(searches);
@@ -68,7 +68,7 @@ export function followRoutes() {
   const findFastest = oneAtATime(async (signal) => {
     const [wanted, before] = [asked, shown];
     const trip = state.from && state.to && { origin: point(state.from), destination: point(state.to), vehicle: state.vehicle, steps: !state.dragging };
-    let answer = trip && "Routes are not available, since td-routing is down.";
+    let answer = trip && `Routes are not available, since ${whyNotUp("td-routing")}.`;
     if (trip && isUp("td-routing")) answer = await call("td-routing/route", { ...trip, ...timeFields() }, { signal }).catch(wordsFor);
     if (!answer?.route) return publish((shown = null), { problem: answer ?? "", news: "" });
 
