@@ -26,20 +26,16 @@ def timed(what: str, ours_s: float, osrm_s: float) -> Row:
 
 
 def engines_table(routes: dict[str, routing.Routes]) -> str:
+    def times(engine: str, found: routing.Routes) -> list[str]:
+        seconds = found.seconds.get(engine)
+        return ["", ""] if seconds is None else list(map(duration_text, np.percentile(seconds, [50, 99])))
+
     rows = [
-        (
-            f"Ebbway `{engine}`" if engine.islower() else engine,
-            *(
-                duration_text(each)
-                for found in routes.values()
-                for each in np.percentile(found.seconds[engine], [50, 99])
-            ),
-        )
-        for engine in routes["metro"].seconds
+        (f"Ebbway `{engine}`" if engine.islower() else engine, *(t for each in routes.values() for t in times(engine, each)))
+        for engine in routes["porto"].seconds
     ]
-    return table_text(
-        ("a route with geometry", *(f"{name}, {of}" for name in routes for of in ("median", "p99"))), rows
-    )
+    header = ("a route with geometry", *(f"{name}, {of}" for name in routes for of in ("median", "p99")))
+    return table_text(header, rows)
 
 
 def over_plain(found: routing.Routes, method: str) -> str:

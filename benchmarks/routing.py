@@ -17,6 +17,7 @@ from benchmarks.peers.environment import worker
 
 ROUNDS = 10  # engines take turns, so that a busy moment of the machine hits them all
 SLOW_TRIPS = 20  # per round, for `plain` and Valhalla
+OSRM_KINDS = {"porto": ("MLD", "CH"), "metro": ("MLD",)}  # contracting metro takes over 11 minutes
 RUSH_HOUR = MIDNIGHT + timedelta(hours=8, seconds=77)  # not on the overlay's grid, as in life
 
 _SERVING = """
@@ -71,7 +72,7 @@ def measure_routes(name: str) -> Routes:
     seconds: dict[str, list[np.ndarray]] = {}
     durations_s: dict[str, list[np.ndarray]] = {}
     with ExitStack() as stack:
-        peers = {f"OSRM {kind}": stack.enter_context(osrm.bindings(name, kind)) for kind in ("MLD", "CH")}
+        peers = {f"OSRM {kind}": stack.enter_context(osrm.bindings(name, kind)) for kind in OSRM_KINDS[name]}
         valhalla = stack.enter_context(worker("valhalla_worker.py", CACHE / "valhalla" / name))
         valhalla.call("build", map_file=str(map_file(name)))
         timed_routes(router, asked, "fast")
