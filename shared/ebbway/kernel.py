@@ -1,7 +1,7 @@
 """How hot loops are compiled, and the array types that they take.
 
 A `kernel` is called from Python; a `step` is inlined into kernels. Neither may allocate: without Numba's reference
-counting, passing named tuples of arrays costs nothing. An `allocating_kernel` may, and is slower to call steps from.
+counting, passing named tuples of arrays costs nothing.
 Numba compiles once for read-only arrays and again for writable ones, so shared data goes through `frozen`.
 """
 
@@ -38,11 +38,11 @@ _LIBRARY_IMPORT = re.compile(r"^from ebbway\.([\w.]+) import", re.MULTILINE)
 
 
 def kernel(function: Function) -> Function:
-    return _compiled(function, _nrt=False)
-
-
-def allocating_kernel(function: Function) -> Function:
-    return _compiled(function)
+    options = {"cache": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+    dispatcher = numba.njit(**options)(function)
+    # Numba's cache watches the kernel's own file only, and would miss a change to a step from another module.
+    dispatcher._cache._cache_file._source_stamp = source_stamp(Path(function.__code__.co_filename))
+    return cast(Function, dispatcher)
 
 
 def step(function: Function) -> Function:
@@ -59,13 +59,6 @@ def frozen(values: Any, dtype: DTypeLike | None = None) -> NDArray[Any]:
     view = np.ascontiguousarray(values, dtype=dtype).view(np.ndarray)
     view.flags.writeable = False
     return view
-
-
-def _compiled(function: Function, **options: bool) -> Function:
-    dispatcher = numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
-    # Numba's cache watches the kernel's own file only, and would miss a change to a step from another module.
-    dispatcher._cache._cache_file._source_stamp = source_stamp(Path(function.__code__.co_filename))
-    return cast(Function, dispatcher)
 
 
 @cache

@@ -19,6 +19,7 @@ LANES = 16
 Lanes = Any
 
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
+_WORDS = ir.VectorType(ir.IntType(16), LANES)
 _INDEX = ir.IntType(32)
 
 
@@ -85,6 +86,12 @@ def load(builder: Any, floats: Any, index: Any) -> Any:
     return builder.load(_vector_at(builder, floats, index, _FLOATS), align=4)
 
 
+@_instruction(_lanes, None, types.int64)
+def load_words(builder: Any, words: Any, index: Any) -> Any:
+    """Sixteen uint16 values, as floats."""
+    return builder.uitofp(builder.load(_vector_at(builder, words, index, _WORDS), align=2), _FLOATS)
+
+
 @_instruction(types.none, None, types.int64, _lanes)
 def store(builder: Any, floats: Any, index: Any, value: Any) -> None:
     builder.store(value, _vector_at(builder, floats, index, _FLOATS), align=4)
@@ -95,10 +102,20 @@ def where_below(builder: Any, value: Any, limit: Any, chosen: Any, otherwise: An
     return builder.select(builder.fcmp_ordered("<", value, limit), chosen, otherwise)
 
 
-@_instruction(types.boolean, _lanes, _lanes)
-def any_below(builder: Any, value: Any, limit: Any) -> Any:
-    bits = builder.bitcast(builder.fcmp_ordered("<", value, limit), ir.IntType(LANES))
-    return builder.icmp_unsigned("!=", bits, bits.type(0))
+@_instruction(types.int64, _lanes, _lanes)
+def bits_below(builder: Any, value: Any, limit: Any) -> Any:
+    """A bit for each lane that is below its limit."""
+    return builder.zext(builder.bitcast(builder.fcmp_ordered("<", value, limit), ir.IntType(LANES)), ir.IntType(64))
+
+
+@step
+def any_below(value: Lanes, limit: Lanes) -> bool:
+    return bits_below(value, limit) != 0
+
+
+@_instruction(types.int64, types.int64)
+def lowest_bit(builder: Any, bits: Any) -> Any:
+    return builder.cttz(bits, cgutils.true_bit)
 
 
 @_instruction(types.float32, _lanes)

@@ -13,8 +13,7 @@ from ebbway.kernel import BoolArray, Float64Array, Int32Array, frozen, int64, ke
 from ebbway.network.anchors import Anchors
 from ebbway.overlay.cells import Overlay
 from ebbway.overlay.cliques import Cliques
-from ebbway.overlay.query import _scan as scan_overlay
-from ebbway.overlay.query import open_cells
+from ebbway.overlay.query import open_cells, scan_overlay
 from ebbway.search.ends import Finish, Graph, Trip, begin_trip, finish_on, relax_turns, stretch_end_s
 from ebbway.search.workspace import Workspace, dequeue, has_key_below
 

@@ -1,7 +1,8 @@
 """From a ball on the overlay to many targets.
 
 A target's leaf is not opened. A small A* search starts from the labels of the leaf's entries instead, on the real
-delay functions. For distance and CO2 the same search unpacks the leaf arcs of the ball's tree, each arc once.
+delay functions. Where many sources share a target, one search back from it on the least delays steers them all.
+For distance and CO2 the same search unpacks the leaf arcs of the ball's tree, each arc once.
 """
 
 from typing import NamedTuple
@@ -9,15 +10,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ebbway.emissions.curves import co2_g
-from ebbway.kernel import Float64Array, Int32Array, Int64Array, int64, kernel, rare_step, step
+from ebbway.kernel import Float32Array, Float64Array, Int32Array, Int64Array, int64, kernel, rare_step, step
 from ebbway.network.anchors import Anchors, offset_at_m
+from ebbway.network.roads import TurnsIn
 from ebbway.overlay.cells import Overlay
 from ebbway.search.earliest import scan_road
 from ebbway.search.ends import Finish, Graph, Trip, begin_trip, finish_on, relax
-from ebbway.search.landmarks import aim_at
-from ebbway.search.workspace import Workspace, dequeue, has_key_below, is_labelled, start_search
+from ebbway.search.landmarks import TOLERATED_UNDERCUT, Landmarks, aim_at
+from ebbway.search.workspace import Workspace, dequeue, has_key_below, is_labelled, open_label, start_search
 
 _FROM_BALL = -(1 << 30)  # the parent of a label that was copied from the ball
+_SOURCES_TO_STEER = 6
+_NEVER_S = 1e12
+_NO = np.False_  # a literal would compile the search once more
 
 
 class Places(NamedTuple):
@@ -31,6 +36,8 @@ class Seeds(NamedTuple):
 
     first_seed: Int64Array
     road: Int64Array
+    turns_in: TurnsIn
+    least_s: Float32Array  # per road, as the landmarks know it
 
 
 class Sources(NamedTuple):
@@ -40,7 +47,7 @@ class Sources(NamedTuple):
     depart_s: float
     radius_s: float
     seeds_s: Float64Array  # [source, seed]: the ball's label
-    ball: Workspace  # for distances and CO2, which take one source at a time
+    ball: Workspace  # for distances and CO2, which take one source at a time; with several, it is free for steering
 
 
 class Rows(NamedTuple):
@@ -55,6 +62,13 @@ class _Tree(NamedTuple):
     origin: Anchors
     depart_s: float
     ball: Workspace
+
+
+class _Aim(NamedTuple):
+    radius_s: float
+    goal: int  # the road to stop at, or -1 for the trip's end
+    steered: bool
+    rest: Workspace  # if steered: its labels bound the time to the trip's end
 
 
 class Tally(NamedTuple):
@@ -80,18 +94,24 @@ def reach_targets(
     """Fill in the trips that lie within the balls, and count the others."""
     missing, depart_s = 0, sources.depart_s
     for target in range(rows.durations_s.shape[1]):
-        place = _anchors(targets, target)
+        place, steered = _anchors(targets, target), False
+        first_seed, seed_stop = seeds.first_seed[target], seeds.first_seed[target + 1]
         for source in range(len(rows.durations_s)):
             if not np.isnan(rows.durations_s[source, target]):
                 continue
+            if not steered and len(rows.durations_s) >= _SOURCES_TO_STEER and seed_stop - first_seed > len(place.road):
+                _search_back(graph, overlay, seeds, place, sources.ball)
+                steered = True
             origin = _anchors(sources.places, source)
             # Only a trip that may stay on its first road starts at the origin itself.
             starts = len(origin.road) if _share_a_road(origin, place) else 0
             trip = Trip(Anchors(origin.road[:starts], origin.position[:starts]), place, depart_s)
             best = begin_trip(graph, trip, work)
-            for seed in range(seeds.first_seed[target], seeds.first_seed[target + 1]):
+            for seed in range(first_seed, seed_stop):
+                if steered:
+                    _steer(work, sources.ball, seeds.road[seed])
                 relax(graph.landmarks, work, seeds.road[seed], sources.seeds_s[source, seed], depart_s, _FROM_BALL)
-            best = _search(graph, overlay, trip, work, best, sources.radius_s, int64(-1))
+            best = _search(graph, overlay, trip, work, best, _Aim(sources.radius_s, int64(-1), steered, sources.ball))
             if best.arrive_s - depart_s > sources.radius_s:
                 missing += 1
                 continue
@@ -118,18 +138,39 @@ def _share_a_road(origin: Anchors, place: Anchors) -> bool:
 
 
 @rare_step
-def _search(
-    graph: Graph, overlay: Overlay, trip: Trip, work: Workspace, best: Finish, radius_s: float, goal: int
-) -> Finish:
-    """Search on, within the leaves of the seeds, to the trip's end or else to the road `goal`."""
-    while has_key_below(work, min(radius_s, best.arrive_s - trip.depart_s)):
+def _search_back(graph: Graph, overlay: Overlay, seeds: Seeds, place: Anchors, rest: Workspace) -> None:
+    """Label each road of a target's leaves with a lower bound on the time from there, without leaving them."""
+    turns_in, unaimed = seeds.turns_in, Landmarks(graph.landmarks.distances, 0.0)
+    start_search(rest)
+    for last in place.road:
+        relax(unaimed, rest, int64(last), 0.0, 0.0, int64(-1))
+    while rest.status[0]["queued"]:
+        road = dequeue(rest)
+        for index in range(turns_in.first_turn[road], 0 if overlay.cut_level[road] else turns_in.first_turn[road + 1]):
+            before, turn_s = int64(turns_in.source[index]), graph.turns.cost_s[turns_in.turn[index]]
+            rest_s = rest.labels[road]["time_s"] + turn_s + TOLERATED_UNDERCUT * seeds.least_s[before]
+            relax(unaimed, rest, before, rest_s, 0.0, road)
+
+
+@step
+def _steer(work: Workspace, rest: Workspace, road: int) -> None:
+    if not is_labelled(work, road):
+        open_label(work, road, rest.labels[road]["time_s"] if is_labelled(rest, road) else _NEVER_S)
+
+
+@rare_step
+def _search(graph: Graph, overlay: Overlay, trip: Trip, work: Workspace, best: Finish, aim: _Aim) -> Finish:
+    """Search on, within the leaves of the seeds."""
+    while has_key_below(work, min(aim.radius_s, best.arrive_s - trip.depart_s)):
         road = dequeue(work)
         label = work.labels[road]
-        if road == goal:
+        if road == aim.goal:
             break
         if label["goal"]:
             best = finish_on(graph, trip, road, label["time_s"], best)
         if overlay.cut_level[road] == 0 or label["parent"] == _FROM_BALL:
+            for turn in range(graph.turns.first_turn[road], graph.turns.first_turn[road + 1] if aim.steered else 0):
+                _steer(work, aim.rest, int64(graph.turns.onto[turn]))
             scan_road(graph, work, road, trip.depart_s)
     return best
 
@@ -159,7 +200,7 @@ def _measured(
             start_search(work)
             aim_at(graph.landmarks, work, end, False)
             relax(graph.landmarks, work, start, ball.labels[start]["time_s"], source.depart_s, _FROM_BALL)
-            _search(graph, overlay, trip, work, Finish(np.inf, int64(-1), int64(-1)), np.inf, end)
+            _search(graph, overlay, trip, work, Finish(np.inf, int64(-1), int64(-1)), _Aim(np.inf, end, _NO, ball))
             if not is_labelled(work, end):
                 return np.nan, np.nan
         _, arc_m, arc_g = _back_along_roads(graph, source, work if by_clique else ball, tally, end, not by_clique)

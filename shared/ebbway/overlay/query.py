@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ebbway.kernel import BoolArray, Float64Array, Int32Array, int64, kernel, step, uint64
+from ebbway.lanes import LANES, bits_below, load, load_words, lowest_bit, minimum, splat, store, where_below
 from ebbway.overlay.cells import NO_CELL, Overlay
 from ebbway.overlay.cliques import UNREACHABLE, Blend, Cliques, blend_at
 from ebbway.search.earliest import scan_road
@@ -19,6 +20,7 @@ from ebbway.search.path import Found
 from ebbway.search.workspace import Workspace, dequeue, has_key_below, start_search
 
 _NO_FENCE = 255
+_LANE_NUMBERS = np.arange(LANES, dtype=np.float32)
 
 
 class OverlayScratch(NamedTuple):
@@ -55,7 +57,7 @@ def overlay_arrival(
                 best = finish_on(graph, trip, road, label["time_s"], best)
                 bound_s = best.arrive_s
             if overlay.cut_level[road] < fence or label["parent"] < 0:
-                _scan(graph, overlay, cliques, work, scratch.opened, road, fence, trip.depart_s)
+                scan_overlay(graph, overlay, cliques, work, scratch.opened, road, fence, trip.depart_s)
 
         if goal == NO_ROAD:
             open_cells(overlay, scratch.opened, trip.destination.road, False)
@@ -100,7 +102,7 @@ def open_cells(overlay: Overlay, opened: BoolArray, roads: Int32Array, state: bo
 
 
 @step
-def _scan(
+def scan_overlay(
     graph: Graph,
     overlay: Overlay,
     cliques: Cliques,
@@ -133,17 +135,37 @@ def _scan_clique(
     level: int,
     depart_s: float,
 ) -> None:
+    """Few arcs beat what other entries have offered, so sixteen at a time are tested before any label is read."""
     crossing = overlay.first_crossing[road] + level - 1
-    first_exit = overlay.first_exit[overlay.crossing_cell[crossing]]
-    exits = overlay.first_exit[overlay.crossing_cell[crossing] + 1] - first_exit
+    cell = overlay.crossing_cell[crossing]
+    first_exit = int64(overlay.first_exit[cell])
+    exits = overlay.first_exit[cell + 1] - first_exit
+    if work.cell_round[cell] != work.status[0]["round"]:
+        work.cell_round[cell] = work.status[0]["round"]
+        for column in range(exits):
+            work.offered_s[uint64(first_exit + column)] = np.inf
     row = 1 + int64(overlay.crossing_row[crossing]) * exits
     weights = cliques.live.weights if blend.is_live else cliques.typical.weights
     time_s = work.labels[road]["time_s"]
     now_s = weights[blend.block] * 1e-3 * (1 - blend.share)
     next_s = weights[blend.next_block] * 1e-3 * blend.share
-    for column in range(exits):
-        now, later = weights[uint64(blend.block + row + column)], weights[uint64(blend.next_block + row + column)]
-        if max(now, later) != UNREACHABLE:
-            exit_road = int64(np.uint32(overlay.exit_road[uint64(first_exit + column)]))
-            if relax(landmarks, work, exit_road, time_s + (now_s * now + next_s * later), depart_s, road):
-                work.labels[exit_road]["level"] = level
+    never, unreachable = splat(np.inf), splat(UNREACHABLE)
+    for first in range(0, exits, LANES):
+        arc, next_arc = blend.block + row + first, blend.next_block + row + first
+        better = (1 << min(exits - first, LANES)) - 1
+        if max(arc, next_arc) + LANES <= len(weights):
+            nows, laters = load_words(weights, arc), load_words(weights, next_arc)
+            offers_s = splat(time_s - depart_s) + splat(now_s) * nows + splat(next_s) * laters
+            offers_s = where_below(nows, unreachable, where_below(laters, unreachable, offers_s, never), never)
+            offers_s = where_below(load(_LANE_NUMBERS, 0), splat(exits - first), offers_s, never)
+            known_s = load(work.offered_s, first_exit + first)
+            store(work.offered_s, first_exit + first, minimum(offers_s, known_s))
+            better = bits_below(offers_s, known_s)
+        while better:
+            lane = lowest_bit(better)
+            better &= better - 1
+            now, later = weights[uint64(arc + lane)], weights[uint64(next_arc + lane)]
+            if max(now, later) != UNREACHABLE:
+                exit_road = int64(np.uint32(overlay.exit_road[uint64(first_exit + first + lane)]))
+                if relax(landmarks, work, exit_road, time_s + (now_s * now + next_s * later), depart_s, road):
+                    work.labels[exit_road]["level"] = level

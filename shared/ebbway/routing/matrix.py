@@ -20,7 +20,7 @@ from ebbway.routing.matrix_search import TargetSearch
 from ebbway.routing.query import Query, check_method
 from ebbway.routing.route import TrafficKind
 
-_ROWS_TOGETHER = 24
+_ROWS_TOGETHER = 64
 _BATCHES_PER_CORE = 2  # between two looks at whether the caller still waits
 
 

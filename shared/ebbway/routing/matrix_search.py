@@ -108,7 +108,11 @@ class TargetSearch:
             target[passed_by][rows_of_items(first)] * road_count + interiors.entry_road[entry],
         ]
         target, road = np.divmod(np.unique(pairs), road_count)
-        return Seeds(firsts(np.bincount(target, minlength=len(self._unknown_s))), road.astype(np.int64))
+        first_seed, least_s = (
+            firsts(np.bincount(target, minlength=len(self._unknown_s))),
+            self._query.metric.bounds.least_s,
+        )
+        return Seeds(first_seed, road.astype(np.int64), region.network.turns_in, least_s)
 
 
 def _joined(places: Sequence[Anchors]) -> Places:

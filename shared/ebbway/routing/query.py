@@ -43,10 +43,9 @@ class Scratch(NamedTuple):
 
 
 def new_scratch(region: Region) -> Scratch:
-    network = region.network
-    return Scratch(
-        new_workspace(network.road_count), new_overlay_scratch(region.overlay), Snapper(network, region.grid)
-    )
+    network, overlay = region.network, region.overlay
+    work = new_workspace(network.road_count, len(overlay.exit_road), len(overlay.parent))
+    return Scratch(work, new_overlay_scratch(overlay), Snapper(network, region.grid))
 
 
 class Query:

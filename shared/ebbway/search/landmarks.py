@@ -31,7 +31,7 @@ _FAR = 0xFFFF
 _APART = 2 * _FAR
 _CANDIDATES = 32
 _SAMPLED_TRIPS = 20_000
-_TOLERATED_UNDERCUT = 0.99
+TOLERATED_UNDERCUT = 0.99
 _MENDED_UNIT = 0.97
 
 
@@ -136,7 +136,7 @@ def bounds_under(
 
     A slight undercut shrinks the unit. A larger one is mended in a copy of the table, which later updates start from.
     """
-    undercut = least_s < _TOLERATED_UNDERCUT * bounds.least_s[roads]
+    undercut = least_s < TOLERATED_UNDERCUT * bounds.least_s[roads]
     if undercut.any():
         lowered_s = bounds.least_s.copy()
         lowered_s[roads[undercut]] = least_s[undercut]

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ebbway.kernel import Int32Array, Int64Array, UInt16Array, int64, step, uint64
-from ebbway.lanes import float_bits
+from ebbway.kernel import Float32Array, Int32Array, Int64Array, UInt16Array, int64, step, uint64
+from ebbway.lanes import LANES, float_bits
 
 NOT_QUEUED = -1
 _LAST_ROUND = 2**31 - 1
@@ -35,6 +35,9 @@ class Workspace(NamedTuple):
     status: NDArray[Any]  # one record
     goal_distances: UInt16Array  # the goal's row of landmark distances
     path: Int32Array
+    # For searches on the overlay: per exit of a cell, the least time that its clique has offered in the cell's round.
+    offered_s: Float32Array
+    cell_round: Int32Array
 
 
 def aligned_zeros(count: int, dtype: Any) -> NDArray[Any]:
@@ -45,13 +48,15 @@ def aligned_zeros(count: int, dtype: Any) -> NDArray[Any]:
     return memory[skip : skip + size].view(dtype)
 
 
-def new_workspace(road_count: int) -> Workspace:
+def new_workspace(road_count: int, exit_count: int = 0, cell_count: int = 0) -> Workspace:
     return Workspace(
         aligned_zeros(road_count, LABEL),
         np.empty(road_count + 4, np.int64),
         np.zeros(1, _STATUS),
         np.zeros(32, np.uint16),
         np.empty(road_count + 1, np.int32),
+        np.zeros(exit_count + LANES, np.float32),
+        np.zeros(cell_count, np.int32),
     )
 
 
@@ -61,6 +66,8 @@ def start_search(work: Workspace) -> None:
     if status["round"] == _LAST_ROUND:
         for road in range(len(work.labels)):
             work.labels[road]["round"] = 0
+        for cell in range(len(work.cell_round)):
+            work.cell_round[cell] = 0
         status["round"] = 0
     status["round"] += 1
     status["queued"] = 0
