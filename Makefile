@@ -3,6 +3,9 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/pip install --quiet --no-compile --disable-pip-version-check --constraint constraints.txt
 
+# Modules compile to bytecode on first import. Without that, every command takes seconds longer to start.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint proto bench kafka fuzz
 
 demo: $(VENV)/.product
