@@ -5,11 +5,10 @@ import subprocess
 import sys
 
 SUITES = {
-    "comparison": "routes, matrices, live updates and the build, beside OSRM and Valhalla",
+    "comparison": "routes, gRPC, matrices, live updates and the build, beside OSRM and Valhalla",
     "scale": "three joined copies of metro, with a week whose days differ",
     "alternatives": "the three methods of finding alternative routes, beside OSRM",
     "robust": "regret on held-out days and time, for every method of finding robust routes",
-    "serving": "gRPC Route beside the HTTP server of OSRM",
     "gateway": "HTTP route beside OSRM, and the web map in Chromium",
     "osrm_fields": "the OSRM API beside a real OSRM, field by field",
     "streaming": "5,000 fixes a second through Kafka for 5 minutes",

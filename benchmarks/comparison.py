@@ -25,13 +25,20 @@ def timed(what: str, ours_s: float, osrm_s: float) -> Row:
     return Row(what, duration_text(ours_s), duration_text(osrm_s), osrm_s / ours_s)
 
 
+def counted(what: str, ours: float, osrm: float) -> Row:
+    return Row(what, f"{ours:,.0f}", f"{osrm:,.0f}", ours / osrm)
+
+
 def engines_table(routes: dict[str, routing.Routes]) -> str:
     def times(engine: str, found: routing.Routes) -> list[str]:
         seconds = found.seconds.get(engine)
         return ["", ""] if seconds is None else list(map(duration_text, np.percentile(seconds, [50, 99])))
 
     rows = [
-        (f"Ebbway `{engine}`" if engine.islower() else engine, *(t for each in routes.values() for t in times(engine, each)))
+        (
+            f"Ebbway `{engine}`" if engine.islower() else engine,
+            *(t for each in routes.values() for t in times(engine, each)),
+        )
         for engine in routes["porto"].seconds
     ]
     header = ("a route with geometry", *(f"{name}, {of}" for name in routes for of in ("median", "p99")))
@@ -67,14 +74,14 @@ def main() -> None:
     routes = {name: routing.measure_routes(name) for name in builds}
     files = {"one jam": "live-jam.csv", "a tenth of all roads": "live-city.csv"}
     updates = {what: routing.measure_update(metro_files() / name) for what, name in files.items()}
-    ours, theirs = serving.side_by_side()[0].values()
+    ours, replicas, theirs = serving.side_by_side().values()
     fast, mld = (routes["metro"].seconds[engine] for engine in ("fast", "OSRM MLD"))
-    rates = (f"{each.routes_per_s:,.0f}" for each in (ours, theirs))
     rows = [
         timed("route from Python, median", np.median(fast), np.median(mld)),
         timed("route from Python, p99", np.percentile(fast, 99), np.percentile(mld, 99)),
         timed("route over loopback, median", ours.median_s, theirs.median_s),
-        Row("routes a second over loopback", *rates, ours.routes_per_s / theirs.routes_per_s),
+        counted("routes a second, one process", ours.routes_per_s, theirs.routes_per_s),
+        counted("routes a second, a replica per core", replicas.routes_per_s, theirs.routes_per_s),
         timed("matrix, 1,000 x 1,000", *routing.matrix_seconds(1000)),
         *(timed(f"live speeds: {what}", each.seconds, each.osrm_seconds) for what, each in updates.items()),
         timed("build", *(cost.seconds for cost in builds["metro"])),

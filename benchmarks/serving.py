@@ -5,8 +5,10 @@ import tempfile
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from functools import partial
 from http.client import HTTPConnection
+from itertools import cycle
 from pathlib import Path
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
@@ -14,13 +16,14 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from benchmarks.data import Trip, region_folder, trips
-from benchmarks.measure import cpu_seconds, duration_text, print_table, resident_mb, seconds_each
+from benchmarks.measure import seconds_each
 from benchmarks.peers import osrm
+from ebbway.parallel import core_count
 from ebbway.routing.region import Region
 from tests.services.trips import route_request
 from tests.system.processes import Served
 
-OURS, OSRM = "Ebbway, gRPC", "OSRM MLD, HTTP"
+OURS, REPLICAS, OSRM = "Ebbway, gRPC", "Ebbway, a replica per core", "OSRM MLD, HTTP"
 BLOCK = 50  # trips for one server before the other has its turn, so that both meet the same machine
 CLIENTS = 6
 TURNS = 5
@@ -30,7 +33,6 @@ Ask = Callable[[Trip], float]
 
 class Figures(NamedTuple):
     median_s: float  # of one client's calls, one after another
-    p99_s: float
     routes_per_s: float  # with CLIENTS at once, which share the cores with the server
 
 
@@ -65,42 +67,30 @@ def routes_per_s(new_client: Callable[[], Ask], asked: Sequence[Trip]) -> float:
         return len(asked) / (time.perf_counter() - began_s)
 
 
-def side_by_side(name: str = "metro") -> tuple[dict[str, Figures], float, float]:
-    """Return the figures under OURS and OSRM, then our server's processor seconds a route and its megabytes."""
+def side_by_side(name: str = "metro") -> dict[str, Figures]:
+    """OSRM's one process has a thread per core. Replicas share the region's pages, and the clients are dealt out."""
     folder, asked = region_folder(name), trips(name)
-    with tempfile.TemporaryDirectory() as scratch, osrm.server(name) as port:
-        served = Served(Path(scratch), folder, "td-routing")
-        try:
-            makers = {
-                OURS: partial(our_client, served.ready().routing, Region.open(folder).zone),
-                OSRM: partial(osrm_client, port),
-            }
-            seconds: dict[str, list[float]] = {server: [] for server in makers}
-            for new_client in makers.values():
-                routes_per_s(new_client, asked)  # brings the pages of the map in
-            clients, cpu_s = {server: make() for server, make in makers.items()}, cpu_seconds(served.process.pid)
-            for first in range(0, len(asked), BLOCK):
-                for server, ask in clients.items():
-                    seconds[server].extend(seconds_each(ask, asked[first : first + BLOCK]))
-            cpu_s = (cpu_seconds(served.process.pid) - cpu_s) / len(asked)
-            rates = np.median([[routes_per_s(make, asked) for make in makers.values()] for _ in range(TURNS)], axis=0)
-            memory_mb = resident_mb(served.process.pid)
-        finally:
-            served.kill()
-    figures = {
-        server: Figures(*np.percentile(seconds[server], (50, 99)), rate)
+    with ExitStack() as cleanup:
+        scratch, stubs = Path(cleanup.enter_context(tempfile.TemporaryDirectory())), []
+        for number in range(core_count()):
+            served = Served(scratch / str(number), folder, "td-routing")
+            cleanup.callback(served.kill)
+            stubs.append(served.ready().routing)
+        zone, in_turn = Region.open(folder).zone, cycle(stubs)
+        makers = {
+            OURS: partial(our_client, stubs[0], zone),
+            REPLICAS: lambda: our_client(next(in_turn), zone),
+            OSRM: partial(osrm_client, cleanup.enter_context(osrm.server(name))),
+        }
+        for new_client in makers.values():
+            routes_per_s(new_client, asked)  # brings the pages of the map in
+        clients = {server: makers[server]() for server in (OURS, OSRM)}
+        seconds: dict[str, list[float]] = {server: [] for server in clients}
+        for first in range(0, len(asked), BLOCK):
+            for server, ask in clients.items():
+                seconds[server].extend(seconds_each(ask, asked[first : first + BLOCK]))
+        rates = np.median([[routes_per_s(make, asked) for make in makers.values()] for _ in range(TURNS)], axis=0)
+    return {
+        server: Figures(np.median(seconds.get(server, np.nan)), rate)
         for server, rate in zip(makers, rates, strict=True)
     }
-    return figures, cpu_s, memory_mb
-
-
-def main() -> None:
-    figures, cpu_s, memory_mb = side_by_side()
-    rows = [(name, *map(duration_text, each[:2]), f"{each.routes_per_s:,.0f}") for name, each in figures.items()]
-    rows.append(("ratio", *(f"{ours / theirs:.2f}" for ours, theirs in zip(*figures.values(), strict=True))))
-    print_table("Routes over loopback, on metro", ("server", "median", "p99", "routes a second"), rows)
-    print(f"\nEbbway's server used {duration_text(cpu_s)} of processor time a route, and {memory_mb:.0f} MB.")
-
-
-if __name__ == "__main__":
-    main()
