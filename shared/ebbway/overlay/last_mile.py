@@ -5,7 +5,7 @@ delay functions. Where many sources share a target, one search back from it on t
 For distance and CO2 the same search unpacks the leaf arcs of the ball's tree, each arc once.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from ebbway.search.workspace import Workspace, dequeue, has_key_below, is_labell
 _FROM_BALL = -(1 << 30)  # the parent of a label that was copied from the ball
 _SOURCES_TO_STEER = 6
 _NEVER_S = 1e12
-_NO = np.False_  # a literal would compile the search once more
+_NO: Any = np.False_  # a literal would compile the search once more
 
 
 class Places(NamedTuple):
