@@ -31,7 +31,7 @@ def write_samples(folder, data):
     region, rng = router.region, np.random.default_rng(0)
 
     paths = random_paths(region.network, 6, rng)
-    starts_s = [router.unix_s(LAST_MONDAY + timedelta(days=day, hours=8)) for day in range(3)]
+    starts_s = [router.unix_s(LAST_MONDAY + timedelta(days=day, hours=8)) for day in range(7)]
     probes = drive(region, [Trip(path, start_s) for start_s in starts_s for path in paths], rng)
     fixes = list(zip(*(each.tolist() for each in (probes.vehicle, probes.time_s, probes.lon, probes.lat)), strict=True))
     for name in ("probes.csv", "monday.csv"):

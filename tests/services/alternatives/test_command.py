@@ -5,13 +5,12 @@ import pytest
 
 import ebbway
 from tests.grid_town import node
-from tests.services.cli.test_commands import run  # noqa: F401
 
 TRIP = (node(1, 2), node(10, 8))
 
 
 @pytest.fixture
-def alternatives(run, grid_town):  # noqa: F811
+def alternatives(run, grid_town):
     return lambda *more: run("alternatives", grid_town, *(f"node:{each}" for each in TRIP), *more)
 
 

@@ -7,14 +7,13 @@ import pytest
 import ebbway
 from tests.grid_town import MONDAY_8, write_probes
 from tests.robust.town_days import EAST, WEST, opposed_days
-from tests.services.cli.test_commands import run  # noqa: F401
 from tests.services.prediction import jam_probes
 
 PLACES = (f"node:{WEST}", f"node:{EAST}")
 
 
 @pytest.fixture
-def robust(run, grid_town, tmp_path):  # noqa: F811
+def robust(run, grid_town, tmp_path):
     files = [word for path in opposed_days(tmp_path) for word in ("--scenario", path)]
     return lambda *more: run("robust", grid_town, *PLACES, *files, *more)
 
@@ -36,7 +35,7 @@ def test_the_table_has_a_line_per_scenario_and_says_what_the_time_rests_on(robus
     assert "2 days, in time on 2; too few for that confidence" in out
 
 
-def test_without_files_the_learned_days_serve(run, grid, grid_town, tmp_path):  # noqa: F811
+def test_without_files_the_learned_days_serve(run, grid, grid_town, tmp_path):
     town, trip = shutil.copytree(grid_town, tmp_path / "town"), (*PLACES, "--depart", "2026-01-07T08:10", "--json")
     status, _, err = run("robust", town, *trip)
     assert status == 2 and "--scenario" in err and "ebbway learn" in err and not (tmp_path / "town.state").exists()

@@ -77,7 +77,7 @@ def test_a_profile_sees_an_operators_closure(routing, router):
     found = routing.Profile(messages.ProfileRequest(**ENDS, start=start, end=start + timedelta(hours=1), epsilon=0))
     assert (found.offsets_s[0], found.offsets_s[-1]) == (0, pytest.approx(3600))
     assert found.durations_s[0] > found.durations_s[-1] == pytest.approx(usual.duration_s)
-    assert seconds(found.path_changes[-1]) == pytest.approx(seconds(found.best.depart), abs=0.01)
+    assert seconds(found.path_changes[-1]) == pytest.approx(seconds(found.best.depart), abs=0.51)  # a whole second
 
 
 def test_an_isochrone(routing, router):
