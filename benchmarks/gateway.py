@@ -1,6 +1,5 @@
 """The gateway: HTTP `route` on metro beside OSRM's server, and the web map on Porto in headless Chromium."""
 
-import json
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -14,6 +13,7 @@ import numpy as np
 from benchmarks.data import Trip, region_folder, trips
 from benchmarks.measure import duration_text, print_table, seconds_each
 from benchmarks.peers import osrm
+from benchmarks.serving import get_json
 from tests.services.gateway.page.browsing import chromium
 from tests.system.processes import Served
 
@@ -52,8 +52,7 @@ def route_client(address: str, options: str, *, timed: bool) -> Callable[[Trip],
     def ask(trip: Trip) -> Any:
         places = ";".join(f"{lon:.6f},{lat:.6f}" for lon, lat in trip[:2])
         depart = f"&depart_at={trip.depart.isoformat()}" if timed else ""
-        connection.request("GET", f"/route/v1/driving/{places}?{options}{depart}")
-        return json.load(connection.getresponse())["routes"]
+        return get_json(connection, f"/route/v1/driving/{places}?{options}{depart}")["routes"]
 
     return ask
 

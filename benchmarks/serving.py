@@ -36,20 +36,23 @@ class Figures(NamedTuple):
     routes_per_s: float  # with CLIENTS at once, which share the cores with the server
 
 
+def get_json(connection: HTTPConnection, path: str) -> Any:
+    try:
+        connection.request("GET", path)
+        response = connection.getresponse()
+    except ConnectionError:  # OSRM keeps a connection for only so long
+        connection.close()
+        connection.request("GET", path)
+        response = connection.getresponse()
+    return json.load(response)
+
+
 def osrm_client(port: int) -> Ask:
     connection = HTTPConnection("127.0.0.1", port)
 
     def ask(trip: Trip) -> float:
         places = ";".join(f"{lon:.6f},{lat:.6f}" for lon, lat in trip[:2])
-        path = f"/route/v1/driving/{places}?overview=full"
-        try:
-            connection.request("GET", path)
-            response = connection.getresponse()
-        except ConnectionError:  # it keeps a connection for only so long
-            connection.close()
-            connection.request("GET", path)
-            response = connection.getresponse()
-        return json.load(response)["routes"][0]["duration"]
+        return get_json(connection, f"/route/v1/driving/{places}?overview=full")["routes"][0]["duration"]
 
     return ask
 

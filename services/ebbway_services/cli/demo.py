@@ -40,6 +40,7 @@ def demo(
 ) -> None:
     """Run the whole system on the shipped map, and watch simulated probes turn a route away from a jam."""
     from ebbway_services.cli.routers import compilation_noted
+    from ebbway_services.demo.compiling import compile_side_by_side
     from ebbway_services.demo.region import demo_region
     from ebbway_services.demo.story import Story
     from ebbway_services.runtime.running import running
@@ -59,6 +60,7 @@ def demo(
                 http_port=_port(http_port, 0 if check else HTTP_PORT),
             )
             progress("Starting the services", 0.0)
+            compile_side_by_side(settings.region)
             system = cleanup.enter_context(running(settings, held=LATER_SERVICES))
             system.wait_ready()
             story = Story(system.process)

@@ -15,8 +15,7 @@ import numpy as np
 from ebbway.cancellation import stop_if_cancelled
 from ebbway.learning.history import History
 from ebbway.matching.clock import ProbeClock
-from ebbway.matching.records import fix_records
-from ebbway.matching.stream import StreamMatcher
+from ebbway.matching.stream import warm_up
 from ebbway.matching.traces import TraceMatcher
 from ebbway.v1 import traffic_prediction_pb2 as messages
 from ebbway.v1.events_pb2 import Incident
@@ -141,9 +140,8 @@ class TrafficPrediction(Service):
             yield messages.FetchArtifactResponse(version=version, content=content[start : start + ARTIFACT_PART_BYTES])
 
     def _compile(self) -> None:
-        region, no_time = self.process.region, np.full(1, np.nan)
-        StreamMatcher(region).feed(["none"], np.zeros(1, np.int32), fix_records(no_time, no_time, no_time))
-        region.typical_delays_s(np.zeros(1, np.int32), np.zeros(1))
+        warm_up(self.process.region)
+        self.process.region.typical_delays_s(np.zeros(1, np.int32), np.zeros(1))
 
     def _new_matcher(self, partition: int, checkpoint: bytes) -> MatcherWorker:
         worker = MatcherWorker(self.process, self._metrics, self._probe_clock, partition, checkpoint)

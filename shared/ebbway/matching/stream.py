@@ -14,7 +14,7 @@ from ebbway.arrays import packed, unpacked
 from ebbway.errors import InvalidInput
 from ebbway.kernel import Int32Array
 from ebbway.matching.lattice import NONE, room_for_lattice, streets_of
-from ebbway.matching.records import FIX, TRAVERSAL, Records
+from ebbway.matching.records import FIX, TRAVERSAL, Records, fix_records
 from ebbway.matching.timing import TRACK, WRITTEN, Output
 from ebbway.matching.tracks import FORGET_S, HELD, IDLE_S, ROOM_FOR_ONE_DECISION, STREAM, Tracks, follow
 from ebbway.routing.region import Region
@@ -128,3 +128,9 @@ class StreamMatcher:
         more["heard_s"], more["flushed"] = -np.inf, 1
         self._free.extend(range(len(tracks) + len(more) - 1, len(tracks) - 1, -1))
         self._state = Tracks(stream, np.r_[tracks, more], np.vstack([fixes, np.zeros((len(more), HELD), FIX)]))
+
+
+def warm_up(region: Region) -> None:
+    """Compile or load the matcher's kernels."""
+    no_time = np.full(1, np.nan)
+    StreamMatcher(region).feed(["none"], np.zeros(1, np.int32), fix_records(no_time, no_time, no_time))
