@@ -8,7 +8,7 @@ import sys
 import threading
 import webbrowser
 from contextlib import ExitStack, suppress
-from datetime import timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Annotated
@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ebbway.errors import EbbwayError
-from ebbway_services.cli.terminal import co2_text, distance_text, duration_text, progress_bars
+from ebbway_services.cli.terminal import co2_text, distance_text, duration_text, note, progress_bars
 from ebbway_services.runtime.settings import GRPC_PORT, HTTP_PORT, Settings, read_settings
 
 if TYPE_CHECKING:
@@ -40,7 +40,7 @@ def demo(
 ) -> None:
     """Run the whole system on the shipped map, and watch simulated probes turn a route away from a jam."""
     from ebbway_services.cli.routers import compilation_noted
-    from ebbway_services.demo.compiling import compile_side_by_side
+    from ebbway_services.demo.compiling import matcher_compiling
     from ebbway_services.demo.region import demo_region
     from ebbway_services.demo.story import Story
     from ebbway_services.runtime.running import running
@@ -60,7 +60,8 @@ def demo(
                 http_port=_port(http_port, 0 if check else HTTP_PORT),
             )
             progress("Starting the services", 0.0)
-            compile_side_by_side(settings.region)
+            with matcher_compiling(settings.region):
+                _show_first_route(settings.region)
             system = cleanup.enter_context(running(settings, held=LATER_SERVICES))
             system.wait_ready()
             story = Story(system.process)
@@ -88,6 +89,18 @@ def _port(chosen: int | None, usual: int) -> int:
     with suppress(OSError), socket.create_server((LOOPBACK, usual)):
         return usual
     return 0
+
+
+def _show_first_route(region: Path) -> None:
+    """It needs the fewest kernels, so on a first run it comes well before the rest."""
+    from ebbway.routing.router import Router
+    from ebbway_services.demo.story import DEPART, DESTINATION, ORIGIN, TRIP
+
+    router = Router.open(region)
+    route = router.route(ORIGIN, DESTINATION, depart=datetime.combine(datetime.now(router.region.zone), DEPART))
+    figures = f"{duration_text(route.duration_s)}, {distance_text(route.distance_m)}, {co2_text(route.co2_g)} of CO2"
+    note(f"{TRIP} at {DEPART:%H:%M}, on simulated traffic: {figures}.")
+    router.warm_up()
 
 
 def _show(story: "Story", outcome: "Outcome") -> None:

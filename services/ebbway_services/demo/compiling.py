@@ -2,18 +2,20 @@
 
 import subprocess
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from ebbway.matching.stream import warm_up
 from ebbway.routing.region import Region
-from ebbway.routing.router import Router
 
 
-def compile_side_by_side(region: Path) -> None:
+@contextmanager
+def matcher_compiling(region: Path) -> Iterator[None]:
     """If the other process fails, the service compiles what it needs by itself."""
     with subprocess.Popen([sys.executable, "-m", __name__, region], stderr=subprocess.DEVNULL) as matching:
         try:
-            Router.open(region).warm_up()
+            yield
         except BaseException:
             matching.kill()
             raise

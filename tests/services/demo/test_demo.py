@@ -12,6 +12,7 @@ def test_the_check_passes_and_keeps_its_region_in_the_cache(tmp_path):
     )
     assert first.returncode == 0, first.stderr
     assert "the probes changed the route" in first.stdout
+    assert "La Serena to Coquimbo at 08:00, on simulated traffic: " in first.stderr
     assert second.stdout == first.stdout
     assert "Simulating a rush hour" in first.stderr
     assert "Simulating a rush hour" not in second.stderr
