@@ -31,7 +31,8 @@ _WATCH_REDRAWS = """() => {
   window.redraws = [];
   let movedAt;
   addEventListener("mousemove", (event) => (movedAt = event.timeStamp), true);
-  new MutationObserver(() => requestAnimationFrame(() => setTimeout(() => redraws.push(performance.now() - movedAt))))
+  const noteRedraw = () => redraws.push(performance.now() - movedAt);
+  new MutationObserver(() => movedAt && requestAnimationFrame(() => setTimeout(noteRedraw)))
     .observe(document.querySelector(".leaflet-overlay-pane g"), { childList: true });
 }"""
 
